@@ -1,0 +1,27 @@
+/** A MIME part as the mail's server describes it. */
+export interface PartOutline {
+  /** Its number as in RFC 3501 §6.4.5, such as "2.1"; empty for a multipart at the top. */
+  readonly section: string;
+  /** In lower case, such as "text/plain". */
+  readonly type: string;
+  /** Bytes of its body, before transfer decoding. */
+  readonly size: number;
+  readonly children: readonly PartOutline[];
+}
+
+/** A range of a section ("", "HEADER", "2", "2.MIME", "2.HEADER", ...), before transfer decoding. */
+export interface Slice {
+  readonly section: string;
+  readonly start: number;
+  readonly length: number;
+}
+
+/** A mail that is read piece by piece, so that a large one need not be downloaded. */
+export interface MailSource {
+  readonly size: number;
+  /** The mail's own header block. */
+  readonly header: Buffer;
+  outline(): Promise<PartOutline>;
+  /** One round trip for all the slices; a slice past the end comes back short or empty. */
+  read(slices: readonly Slice[]): Promise<Buffer[]>;
+}
