@@ -1,0 +1,115 @@
+import { distance } from "fastest-levenshtein";
+import type { ListResponse } from "imapflow";
+import { Problem } from "../../common/problem.js";
+
+const ATTRIBUTES = {
+  inbox: "\\Inbox",
+  sent: "\\Sent",
+  drafts: "\\Drafts",
+  archive: "\\Archive",
+  trash: "\\Trash",
+  spam: "\\Junk",
+  all: "\\All",
+} as const;
+
+export type Role = keyof typeof ATTRIBUTES;
+
+const ROLE_WORDS = new Map<string, Role>([
+  ["inbox", "inbox"],
+  ["sent", "sent"],
+  ["drafts", "drafts"],
+  ["draft", "drafts"],
+  ["archive", "archive"],
+  ["trash", "trash"],
+  ["bin", "trash"],
+  ["spam", "spam"],
+  ["junk", "spam"],
+  ["all", "all"],
+]);
+
+const SUGGESTIONS = 5;
+
+export class UnknownFolder extends Problem {
+  constructor(mailbox: string, name: string, near: readonly string[]) {
+    const advice = near.length > 0 ? ` The nearest are: ${quoted(near)}.` : "";
+    super(`Mailbox "${mailbox}" has no folder "${name}".${advice}`);
+    this.name = "UnknownFolder";
+  }
+}
+
+/** Leaves out the names that only group other folders. */
+export function selectable(folders: readonly ListResponse[]): ListResponse[] {
+  return folders.filter(
+    (folder) => !hasAttribute(folder, "\\Noselect") && !hasAttribute(folder, "\\NonExistent"),
+  );
+}
+
+export function hasAttribute(folder: ListResponse, attribute: string): boolean {
+  return [...folder.flags].some((flag) => flag.toLowerCase() === attribute.toLowerCase());
+}
+
+/** By its attribute (RFC 6154), else by its usual names, which imapflow knows in many languages. */
+export function folderWithRole(folders: readonly ListResponse[], role: Role): ListResponse | undefined {
+  const candidates = selectable(folders);
+  if (role === "inbox") return candidates.find((folder) => folder.path.toUpperCase() === "INBOX");
+  const marked = candidates.find((folder) => hasAttribute(folder, ATTRIBUTES[role]));
+  // No name proves that a folder holds all mail.
+  if (marked || role === "all") return marked;
+  return candidates.find((folder) => folder.specialUse === ATTRIBUTES[role]);
+}
+
+/** The folder that a person means: a role such as `sent`, a path, or the last part of one. */
+export function findFolder(folders: readonly ListResponse[], mailbox: string, name: string): ListResponse {
+  const wanted = loosely(name);
+  const role = ROLE_WORDS.get(wanted);
+  const special = role && folderWithRole(folders, role);
+  if (special) return special;
+
+  const candidates = selectable(folders);
+  const tests: ((folder: ListResponse) => boolean)[] = [
+    (folder) => folder.path === name,
+    (folder) => folder.path.toLowerCase() === name.toLowerCase(),
+    (folder) => loosePath(folder) === wanted,
+    (folder) => loosePath(folder).endsWith(`/${wanted}`),
+  ];
+  for (const test of tests) {
+    const matches = candidates.filter(test);
+    if (matches.length > 1) {
+      const paths = matches.slice(0, SUGGESTIONS).map((folder) => folder.path);
+      throw new Problem(
+        `Mailbox "${mailbox}" has several folders called "${name}". Type the whole name: ${quoted(paths)}.`,
+      );
+    }
+    if (matches[0]) return matches[0];
+  }
+  throw new UnknownFolder(mailbox, name, nearest(candidates, wanted));
+}
+
+/** Gmail writes the spaces of a label as hyphens. */
+function loosely(name: string): string {
+  return name
+    .normalize("NFC")
+    .toLowerCase()
+    .replace(/[\s_-]+/g, " ")
+    .replaceAll("’", "'");
+}
+
+function loosePath({ path, delimiter }: ListResponse): string {
+  return loosely(delimiter ? path.replaceAll(delimiter, "/") : path);
+}
+
+function nearest(folders: readonly ListResponse[], wanted: string): string[] {
+  const gap = (folder: ListResponse): number =>
+    loosePath(folder).includes(wanted)
+      ? 0
+      : Math.min(distance(wanted, loosePath(folder)), distance(wanted, loosely(folder.name)));
+  return folders
+    .map((folder) => ({ path: folder.path, gap: gap(folder) }))
+    .sort((a, b) => a.gap - b.gap)
+    .slice(0, SUGGESTIONS)
+    .map(({ path }) => path);
+}
+
+function quoted(paths: readonly string[]): string {
+  return paths.map((path) => `"${path}"`).join(", ");
+}
