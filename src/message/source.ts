@@ -4,12 +4,13 @@ export interface PartOutline {
   readonly section: string;
   /** In lower case, such as "text/plain". */
   readonly type: string;
-  /** Bytes of its body, before transfer decoding. */
+  /** Bytes of its body, before transfer decoding; 0 for a multipart. */
   readonly size: number;
+  /** The parts of a multipart. An attached mail has none: it is outlined as one piece. */
   readonly children: readonly PartOutline[];
 }
 
-/** A range of a section ("", "HEADER", "2", "2.MIME", "2.HEADER", ...), before transfer decoding. */
+/** A range of a section ("", "HEADER", "TEXT", "2" or "2.MIME"), before transfer decoding. */
 export interface Slice {
   readonly section: string;
   readonly start: number;
@@ -22,6 +23,6 @@ export interface MailSource {
   /** The mail's own header block. */
   readonly header: Buffer;
   outline(): Promise<PartOutline>;
-  /** One round trip for all the slices; a slice past the end comes back short or empty. */
+  /** One round trip for slices of different sections; a slice past the end comes back short or empty. */
   read(slices: readonly Slice[]): Promise<Buffer[]>;
 }

@@ -9,7 +9,10 @@ export interface Address {
 export interface Attachment {
   readonly name: string;
   readonly type: string;
+  /** Bytes after decoding. */
   readonly size: number;
+  /** Set when only a download could tell the size to the byte. */
+  readonly estimated?: true;
 }
 
 /** One recipient that a bounce reports on. */
@@ -32,6 +35,7 @@ export interface Summary extends Headline {
   readonly to: readonly Address[];
   readonly cc: readonly Address[];
   readonly snippet: string;
+  /** The whole readable body; empty in a summary made at "preview" depth. */
   readonly text: string;
   readonly attachments: readonly Attachment[];
   readonly recipients?: readonly BouncedRecipient[];

@@ -1,0 +1,78 @@
+import type { FetchMessageObject, FetchQueryObject, ImapFlow, MessageStructureObject } from "imapflow";
+import { fieldOf, Problem } from "../../common/problem.js";
+import type { MailSource, PartOutline, Slice } from "../../message/source.js";
+
+/** Keeps a command under the 8 KiB that RFC 7162 §4 asks of clients. */
+const MAX_SLICES_PER_FETCH = 80;
+
+/** Reads a mail in the folder that `client` has selected, and marks nothing as read. */
+export function imapSource(
+  client: ImapFlow,
+  mail: { uid: number; size: number; header: Buffer },
+): MailSource {
+  async function fetch(query: FetchQueryObject): Promise<FetchMessageObject> {
+    const answer = await client.fetchOne(String(mail.uid), query, { uid: true }).catch((error: unknown) => {
+      throw fieldOf(error, "serverResponseCode") === "EXPUNGEISSUED" ? gone() : error;
+    });
+    if (!answer) throw gone();
+    return answer;
+  }
+
+  return {
+    size: mail.size,
+    header: mail.header,
+    async outline(): Promise<PartOutline> {
+      const { bodyStructure } = await fetch({ bodyStructure: true });
+      if (!bodyStructure) throw gone();
+      return outlineOf(bodyStructure);
+    },
+    async read(slices): Promise<Buffer[]> {
+      const found = new Map<Slice, Buffer | undefined>();
+      for (const batch of batchesOf(slices.filter(({ length }) => length > 0))) {
+        const answer = await fetch(queryFor(batch));
+        for (const slice of batch) found.set(slice, sectionOf(answer, slice.section));
+        // Dovecot answers for a mail that another client has just expunged, but with nothing in it.
+        if (batch.some((slice) => slice.section === "" && slice.start === 0 && !found.get(slice)?.length)) {
+          if (mail.size > 0) throw gone();
+        }
+      }
+      return slices.map((slice) => found.get(slice) || Buffer.alloc(0));
+    },
+  };
+}
+
+function gone(): Problem {
+  return new Problem(
+    "That mail is no longer in its folder: it was moved or deleted. Search for it to find it again.",
+  );
+}
+
+function outlineOf({ part, type, size, childNodes }: MessageStructureObject): PartOutline {
+  return type.startsWith("multipart/")
+    ? { section: part ?? "", type, size: 0, children: (childNodes ?? []).map(outlineOf) }
+    : { section: part ?? "1", type, size: size ?? 0, children: [] };
+}
+
+/** imapflow files answers by section, so one command cannot ask for a section twice. */
+function batchesOf(slices: readonly Slice[]): Slice[][] {
+  const batches: Slice[][] = [];
+  for (const slice of slices) {
+    const batch = batches.find(
+      (other) =>
+        other.length < MAX_SLICES_PER_FETCH && other.every(({ section }) => section !== slice.section),
+    );
+    if (batch) batch.push(slice);
+    else batches.push([slice]);
+  }
+  return batches;
+}
+
+function queryFor(slices: readonly Slice[]): FetchQueryObject {
+  const ranges = slices.map(({ section, start, length }) => ({ key: section, start, maxLength: length }));
+  return { source: ranges.find(({ key }) => key === ""), bodyParts: ranges.filter(({ key }) => key !== "") };
+}
+
+function sectionOf(answer: FetchMessageObject, section: string): Buffer | undefined {
+  if (section === "") return answer.source;
+  return section === "HEADER" ? answer.headers : answer.bodyParts?.get(section.toLowerCase());
+}

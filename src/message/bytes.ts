@@ -1,0 +1,38 @@
+import type { MailSource } from "./source.js";
+import { sourceOfWire } from "./split.js";
+
+const CR = 0x0d;
+const LF = 0x0a;
+/** A byte-order mark, blank lines and an mbox separator. "From :" is an old form of the field. */
+const PREAMBLE = /^(?:\xef\xbb\xbf)*\s*(?:>?From (?![ \t]*:)[^\n]*\n)?/;
+const SNIFFED_BYTES = 4096;
+
+/** A source for a mail saved as a file. It reads as an IMAP server would serve that mail. */
+export function sourceOfBytes(raw: Buffer): MailSource {
+  const mail = withCrlf(fromUtf16(raw));
+  const preamble = PREAMBLE.exec(mail.toString("latin1", 0, SNIFFED_BYTES))?.[0] ?? "";
+  return sourceOfWire(mail.subarray(preamble.length));
+}
+
+/** A mail starts with ASCII, so the zero bytes give UTF-16 away even without a byte-order mark. */
+function fromUtf16(raw: Buffer): Buffer {
+  const start = raw.toString("latin1", 0, 4);
+  if (/^(?:\xff\xfe|[^\0]\0[^\0]\0)/.test(start)) return Buffer.from(new TextDecoder("utf-16le").decode(raw));
+  if (/^(?:\xfe\xff|\0[^\0]\0[^\0])/.test(start)) return Buffer.from(new TextDecoder("utf-16be").decode(raw));
+  return raw;
+}
+
+function withCrlf(raw: Buffer): Buffer {
+  const head = raw.subarray(0, SNIFFED_BYTES);
+  const lineEnd = head.includes(CR) && !head.includes(LF) ? CR : LF;
+  const mail = Buffer.allocUnsafe(raw.length * 2);
+  let length = 0;
+  let start = 0;
+  for (let at = raw.indexOf(lineEnd); at !== -1; at = raw.indexOf(lineEnd, start)) {
+    length += raw.copy(mail, length, start, at > start && raw[at - 1] === CR ? at - 1 : at);
+    mail[length++] = CR;
+    mail[length++] = LF;
+    start = at + 1;
+  }
+  return mail.subarray(0, length + raw.copy(mail, length, start));
+}

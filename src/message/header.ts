@@ -1,0 +1,70 @@
+import libmime from "libmime";
+import { parseAddressHeader } from "mailparser";
+import { cleanLine } from "./clean.js";
+import { MAX_FIELD_LENGTH, MAX_HEADER_BYTES } from "./limits.js";
+import type { Address } from "./summary.js";
+
+/** A field such as Content-Type: its value in lower case, and its decoded parameters. */
+export interface StructuredField {
+  readonly value: string;
+  readonly params: Readonly<Record<string, string>>;
+}
+
+const FIELD = /^([!-9;-~]+)[ \t]*:(.*)$/s;
+
+/**
+ * A header block. Fields are decoded on demand, by mailparser's own decoders: its stream would
+ * decode every one of them, and a burst needs two.
+ */
+export class Header {
+  /** Unfolded values by lower-case name, one character to a byte. */
+  readonly #fields = new Map<string, string[]>();
+
+  constructor(block: Buffer) {
+    for (const line of block.toString("latin1", 0, MAX_HEADER_BYTES).split(/\r?\n(?![ \t])/)) {
+      if (line === "") break;
+      const [, name, value] = FIELD.exec(line) ?? [];
+      if (name === undefined || value === undefined) continue;
+      const values = this.#fields.get(name.toLowerCase()) ?? [];
+      values.push(value.slice(0, MAX_FIELD_LENGTH).replace(/\r?\n/g, ""));
+      this.#fields.set(name.toLowerCase(), values);
+    }
+  }
+
+  has(name: string): boolean {
+    return this.#fields.has(name);
+  }
+
+  /** The first such field as one clean line; empty if there is none. */
+  text(name: string): string {
+    return cleanLine(libmime.decodeWords(this.#first(name)));
+  }
+
+  /** The mailboxes in every such field, with groups flattened. */
+  addresses(name: string): Address[] {
+    const list = (this.#fields.get(name) ?? []).join(",").slice(0, MAX_FIELD_LENGTH);
+    // Punycode stays as it is, so that a look-alike domain shows.
+    return parseAddressHeader(decodeBytes(list), { flatten: true, decodePunycode: false })
+      .value.map((entry) => ({ name: cleanLine(entry.name), address: cleanLine(entry.address ?? "") }))
+      .filter((entry) => entry.name !== "" || entry.address !== "");
+  }
+
+  structured(name: string): StructuredField {
+    const { value, params } = libmime.parseHeaderValue(this.#first(name), { stripComments: true });
+    return { value: cleanLine(value || "").toLowerCase(), params };
+  }
+
+  #first(name: string): string {
+    return decodeBytes(this.#fields.get(name)?.[0] ?? "");
+  }
+}
+
+/** Raw bytes in a header are UTF-8 (RFC 6532). */
+function decodeBytes(value: string): string {
+  return Buffer.from(value, "latin1").toString().trim();
+}
+
+/** The media type that a header declares, or `fallback` if it declares no valid one (RFC 2045 §5.2). */
+export function mediaType(field: StructuredField, fallback: string): string {
+  return /^[\w.+-]{1,127}\/[\w!#$&^.+-]{1,127}/.exec(field.value)?.[0] ?? fallback;
+}

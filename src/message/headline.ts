@@ -1,0 +1,23 @@
+import { clip, clipMiddle } from "./clean.js";
+import { Header } from "./header.js";
+import type { Headline } from "./summary.js";
+
+/** The longest line that RFC 5322 allows. */
+const MAX_LENGTH = 998;
+
+/** Sender and subject from a header block, however broken. */
+export async function readHeadline(header: Buffer): Promise<Headline> {
+  return headlineOf(new Header(header));
+}
+
+export function headlineOf(header: Header): Headline {
+  const authors = header.addresses(header.has("from") ? "from" : "sender");
+  const from = authors.find(({ address }) => address !== "") ?? authors[0];
+  return {
+    from: {
+      name: clip(from?.name ?? "", MAX_LENGTH),
+      address: clipMiddle(from?.address ?? "", MAX_LENGTH, MAX_LENGTH / 2),
+    },
+    subject: clip(header.text("subject"), MAX_LENGTH),
+  };
+}
