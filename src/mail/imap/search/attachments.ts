@@ -1,4 +1,7 @@
 import type { MessageStructureObject } from "imapflow";
+import { Header } from "../../../message/header.js";
+import { rolesOf } from "../../../message/roles.js";
+import type { Part } from "../../../message/structure.js";
 import { and, NEVER, not, or } from "../../query/logic.js";
 import type { OpenFolder } from "../session.js";
 import { type Criteria, header } from "./criteria.js";
@@ -10,16 +13,15 @@ export const MAX_STRUCTURES_CHECKED = 1000;
 /** Rules out only mail that is a single text. Apple Mail puts files even inside multipart/alternative. */
 const POSSIBLE = or([
   header("content-type", "multipart/"),
-  header("content-type", "name"),
   header("content-disposition", true),
   and([header("content-type", "/"), not(header("content-type", "text/"))]),
 ]);
 
 const LIKELY = or([header("content-type", "multipart/mixed"), header("content-disposition", "attachment")]);
 
-/** Parts that belong to the mail's machinery: signatures, reports and resource forks. */
-const NO_FILE =
-  /^(?:application\/(?:(?:x-)?pkcs7-(?:signature|mime)|pgp-(?:signature|encrypted)|applefile)|message\/(?:global-)?(?:delivery-status|disposition-notification|feedback-report|headers)|text\/rfc822-headers)$/;
+/** Of a part's header, `rolesOf` asks only whether a body could refer to it. */
+const REFERABLE = new Header(Buffer.from("Content-ID: <>"));
+const NO_HEADER = new Header(Buffer.alloc(0));
 
 export interface Matches {
   readonly uids: UidSet;
@@ -57,16 +59,22 @@ export async function searchWithAttachments(
   return { uids: uids.union(guessed.intersect(unchecked)), notes: [note] };
 }
 
-/** Whether a person would say that the mail has a file attached. */
-export function hasAttachment(part: MessageStructureObject, parentType = ""): boolean {
-  const type = part.type.toLowerCase();
-  if (type === "multipart/encrypted" || NO_FILE.test(type)) return false;
-  if (type.startsWith("multipart/"))
-    return (part.childNodes ?? []).some((child) => hasAttachment(child, type));
-  // A bounce quotes the mail that it is about.
-  if (parentType === "multipart/report" && type.startsWith("message/")) return false;
-  if (part.disposition?.toLowerCase() === "attachment") return true;
-  if (type.startsWith("image/")) return parentType !== "multipart/related";
-  const named = Boolean(part.dispositionParameters?.filename ?? part.parameters?.name);
-  return named || !type.startsWith("text/");
+/** By the same rules as the list of files in a notification. */
+function hasAttachment(structure: MessageStructureObject): boolean {
+  return rolesOf(asPart(structure)).files.length > 0;
+}
+
+function asPart(node: MessageStructureObject): Part {
+  const { type, disposition = "", parameters = {} } = node;
+  return {
+    section: node.part ?? "",
+    type,
+    size: node.size ?? 0,
+    header: node.id || node.location ? REFERABLE : NO_HEADER,
+    params: parameters,
+    encoding: node.encoding ?? "",
+    disposition: ["", "inline"].includes(disposition) ? disposition : "attachment",
+    fileName: node.dispositionParameters?.filename || parameters.name || "",
+    children: type.startsWith("multipart/") ? (node.childNodes ?? []).map(asPart) : [],
+  };
 }
