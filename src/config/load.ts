@@ -1,0 +1,69 @@
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { attempt, ConfigError, UnreadableValue } from "./error.js";
+import { fromToml } from "./from-toml.js";
+import { fromVariables } from "./from-variables.js";
+import type { Config } from "./schema.js";
+import { readTextFile, resolvePath } from "./text-file.js";
+import { validate } from "./validate.js";
+import { Variables } from "./variables.js";
+
+export interface LoadOptions {
+  /** What `--config` names: a TOML or `.env` file. */
+  file?: string | undefined;
+  env: NodeJS.ProcessEnv;
+  cwd: string;
+}
+
+/** Reads `file`, else `mailbell.toml`, else the environment and `.env`. Throws `ConfigError`. */
+export async function loadConfig({ file, env, cwd }: LoadOptions): Promise<Config> {
+  const path = file ? resolvePath(cwd, file) : firstFile(join(cwd, "mailbell.toml"), join(cwd, ".env"));
+  const folder = path ? dirname(path) : cwd;
+  const main = path ? read(path) : undefined;
+  const toml = main && isToml(main) ? main : undefined;
+  const companion = toml && firstFile(join(folder, ".env"), join(cwd, ".env"));
+  const dotenv = toml ? (companion ? read(companion) : undefined) : main;
+  const variables = new Variables(env, folder, dotenv);
+  const source = toml
+    ? fromToml(toml.text, toml.name, variables)
+    : fromVariables(variables, main ? `${main.name} and the environment` : "the environment");
+  if (!source) throw new ConfigError(howToBegin(path, cwd));
+  const config = validate(source);
+  return { ...config, data_dir: resolvePath(folder, config.data_dir) };
+}
+
+interface TextFile {
+  name: string;
+  text: string;
+}
+
+// A folder is passed over: Python's virtual environments are often called ".env".
+function firstFile(...paths: string[]): string | undefined {
+  return paths.find((path) => existsSync(path) && !statSync(path).isDirectory());
+}
+
+function read(path: string): TextFile {
+  const text = attempt(() => readTextFile(path, path));
+  if (text instanceof UnreadableValue) throw new ConfigError(`${text.message}.`);
+  return { name: path, text };
+}
+
+/** The name decides; where it says nothing (a pipe, a mounted secret), a `[section]` does. */
+function isToml({ name, text }: TextFile): boolean {
+  if (/\.toml$/i.test(name)) return true;
+  if (/\.env(\.|$)/i.test(basename(name))) return false;
+  return /^[ \t]*(\[|xmpp[ \t]*[.=])/m.test(text);
+}
+
+function howToBegin(path: string | undefined, cwd: string): string {
+  const packaged = (name: string): string => fileURLToPath(new URL(`../../${name}`, import.meta.url));
+  return [
+    path
+      ? `No configuration found: ${path} sets none of Mailbell's variables.`
+      : `No configuration found: there is no mailbell.toml or .env in ${cwd}.`,
+    `To begin, copy ${packaged(".env.example")} to .env and fill in`,
+    "XMPP_JID, XMPP_PASSWORD, MAIL_ADDRESS, MAIL_PASSWORD and MAIL_USERS.",
+    `Every key is described in ${packaged("docs/configuration.md")}.`,
+  ].join("\n");
+}

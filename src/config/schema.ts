@@ -1,0 +1,155 @@
+// Every key is declared here and nowhere else: its variable, its line in the manual and the masking
+// of its value follow from that. Rules that span several keys are in relations.ts.
+import { z } from "zod";
+import { GOOGLE_TOKEN_URL, isAtGoogle, joinAppPassword, knownImapHost } from "./providers.js";
+import { isTable } from "./tree.js";
+import * as value from "./values.js";
+
+export interface KeyNotes {
+  description: string;
+  /** Masked in logs. */
+  secret?: true;
+  /** The default in words, for a key that is filled in from the mailbox's address. */
+  derived?: string;
+}
+
+export const notes = z.registry<KeyNotes>();
+
+function key<T>(schema: z.ZodType<T>, description: string, more: Partial<KeyNotes> = {}): z.ZodType<T> {
+  const own = schema.clone();
+  notes.add(own, { description, ...more });
+  return own;
+}
+
+function optional<T>(
+  schema: z.ZodType<T>,
+  description: string,
+  more: Partial<KeyNotes> = {},
+): z.ZodOptional<z.ZodType<T>> {
+  return key(schema, description, more).optional();
+}
+
+const secret = { secret: true } as const;
+
+const oauth = z.object({
+  token_url: key(
+    value.tokenUrl.default(GOOGLE_TOKEN_URL),
+    "Where access tokens are fetched; `https`, or `http` on loopback",
+  ),
+  client_id: optional(value.text, "The OAuth client's ID"),
+  client_secret: optional(value.text, "The OAuth client's secret", secret),
+  refresh_token: optional(value.text, "Exchanged at `token_url` for fresh access tokens", secret),
+  access_token: optional(value.text, "A fixed access token, instead of a refresh token", secret),
+});
+
+const xmpp = z.object({
+  jid: key(value.jid, "The bot's own chat address, such as mailbell@example.org"),
+  service: optional(
+    value.serverUrl("xmpp", 5223, 5222),
+    "The chat server, as `xmpp://host:5222` (STARTTLS) or `xmpps://host:5223`; found by SRV if unset",
+  ),
+  password: optional(
+    value.verbatim,
+    "The bot's password, for a server without OAuth or for ejabberd's password grant",
+    secret,
+  ),
+  nickname: key(value.label.default("mailbell"), "The bot's name in rooms"),
+  oauth: oauth.optional(),
+});
+
+const mailboxKeys = z.object({
+  address: key(value.mailAddress, "The mailbox's mail address"),
+  name: key(value.label, "What chat calls this mailbox; unique", { derived: "the address before its @" }),
+  username: key(value.text, "The IMAP login name", { derived: "the address" }),
+  url: key(
+    value.serverUrl("imap", 993, 143),
+    "The IMAP server, as `imaps://host:993` or `imap://host:143` (STARTTLS)",
+    { derived: "a well-known provider's" },
+  ),
+  smtp: optional(
+    value.serverUrl("smtp", 465, 587),
+    "The SMTP server, as `smtps://host:465` or `smtp://host:587`; checked, but unused by this version",
+  ),
+  password: optional(value.verbatim, "The mailbox's password or app password", secret),
+  folders: key(value.folders.default(["INBOX"]), "The folders to watch"),
+  users: key(value.jids.default([]), "Who is told directly, and may use the mailbox in a direct chat"),
+  rooms: key(value.jids.default([]), "Rooms that are told; their members may use the mailbox there"),
+  poll_interval: key(
+    value.seconds().default(30),
+    "Seconds between looks for new mail on a server without IDLE",
+  ),
+  oauth: oauth.optional(),
+});
+
+/** A mailbox's settings with the defaults that follow from its address. */
+export function withDerivedDefaults(given: unknown): unknown {
+  if (!isTable(given)) return given;
+  const address = value.mailAddress.safeParse(given.address).data;
+  if (!address) return given;
+  const host = knownImapHost(address);
+  return { name: address.split("@")[0], username: address, url: host && `imaps://${host}:993`, ...given };
+}
+
+const mailbox = z
+  .preprocess(withDerivedDefaults, mailboxKeys)
+  .transform((box) =>
+    box.password && isAtGoogle(box) ? { ...box, password: joinAppPassword(box.password) } : box,
+  );
+
+const room = z.object({
+  jid: key(value.jid, "The room that these settings are for; one of a mailbox's `rooms`"),
+  members: key(value.jids.default([]), "Who is made a member when the bot creates the room"),
+  allow_open: key(value.onOff.default(false), "Post mail even if anyone can enter the room"),
+  archive: key(value.onOff.default(true), "Turn the room's archive on, where the bot is an owner"),
+});
+
+const NO_MAILBOX = "is missing; add a [[mailbox]] section with its address, password and users";
+
+export const configSchema = z
+  .object({
+    admins: key(value.jids.default([]), "Who owns the rooms and runs the bot; this alone opens no mailbox"),
+    data_dir: key(
+      value.text.default("./data"),
+      "The folder for the bot's database, relative to the configuration file",
+    ),
+    max_burst: key(
+      value.count(0).default(100),
+      "Mails listed from one burst, the rest are counted; 0 lists all",
+    ),
+    log_level: key(
+      value.oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).default("info"),
+      "`trace`, `debug`, `info`, `warn`, `error`, `fatal` or `silent`",
+    ),
+    connect_timeout: key(value.seconds().default(15), "Seconds to wait for a server when connecting"),
+    ping_interval: key(value.seconds().default(30), "Seconds between checks of a quiet link"),
+    outage_notice_after: key(
+      value.seconds(0).default(120),
+      "Seconds that an outage lasts before people are told",
+    ),
+    max_command_age: key(
+      value.seconds().default(300),
+      "Seconds after which a delayed chat command is no longer run",
+    ),
+    max_commands_per_minute: key(
+      value.count(1).default(60),
+      "Chat commands that one person may send in a minute",
+    ),
+    xmpp,
+    mailbox: z.array(mailbox, NO_MAILBOX).min(1, NO_MAILBOX),
+    room: z.array(room).default([]),
+  })
+  // Every room that a mailbox names gets an entry, so that no other module needs the defaults.
+  .transform((config) => {
+    const plain = new Set(config.mailbox.flatMap((box) => box.rooms));
+    for (const { jid } of config.room) plain.delete(jid);
+    return { ...config, room: [...config.room, ...[...plain].map((jid) => room.parse({ jid }))] };
+  });
+
+/** Top-level keys that are refused by name, not as misspellings. */
+export const UNSUPPORTED_KEYS: readonly string[] = ["database_url", "http_listen", "rule"];
+
+export type Config = z.output<typeof configSchema>;
+export type XmppConfig = z.output<typeof xmpp>;
+export type MailboxConfig = z.output<typeof mailbox>;
+export type OAuthConfig = z.output<typeof oauth>;
+export type RoomConfig = z.output<typeof room>;
