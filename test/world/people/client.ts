@@ -1,0 +1,135 @@
+import { EventEmitter } from "node:events";
+import { type Element, parse, createElement as xml } from "ltx";
+import { DOMAIN, unique } from "../names.js";
+import { Changes, type Patience, tail } from "../waiting.js";
+import type { Clients, Login, Report } from "./clients.js";
+import { bare, type Message, Refusal, readStanza, type Stanza } from "./stanzas.js";
+
+/** One account's XMPP session, and all that it has received. Emits "message" for each `Message`. */
+export class Client extends EventEmitter<{ message: [Message] }> {
+  readonly messages: Message[] = [];
+  readonly presences: Stanza[] = [];
+  readonly changes = new Changes();
+  readonly #replies = new Map<string | undefined, Stanza>();
+  #state: "offline" | "connecting" | "online" = "offline";
+  #wantsToBeOnline = false;
+  #firstPresenceOfSession = 0;
+
+  constructor(
+    readonly jid: string,
+    private readonly clients: Clients,
+    private readonly login: () => Login,
+  ) {
+    super();
+    clients.listen(jid, (report) => this.#receive(report));
+  }
+
+  get isOnline(): boolean {
+    return this.#state === "online";
+  }
+
+  async goOnline(): Promise<void> {
+    if (this.isOnline) return;
+    this.#state = "connecting";
+    this.#firstPresenceOfSession = this.presences.length;
+    this.clients.order(this.jid, { do: "login", ...this.login() });
+    const failure = (): string => `${this.jid} could not log in.\n${tail(this.clients.errors, 10)}`;
+    await this.changes.until(() => (this.#state === "connecting" ? undefined : true), failure);
+    if (!this.isOnline) throw new Error(failure());
+    this.#wantsToBeOnline = true;
+    await this.iq("<iq type='get'><query xmlns='jabber:iq:roster'/></iq>");
+    await this.sendRaw("<presence/>");
+  }
+
+  async goOffline(): Promise<void> {
+    this.#wantsToBeOnline = false;
+    await this.#logOut();
+  }
+
+  /** Logs in anew after the server was down, unless `goOffline` was called. */
+  async comeBack(): Promise<void> {
+    if (!this.#wantsToBeOnline) return;
+    await this.#logOut();
+    await this.goOnline();
+  }
+
+  /** Resolves once the server has read it. */
+  async sendRaw(stanza: string | Element): Promise<void> {
+    this.#write(stanza);
+    await this.iq(xml("iq", { type: "get", to: DOMAIN }, xml("ping", { xmlns: "urn:xmpp:ping" })));
+  }
+
+  /** Sends an <iq>, which needs no id, and returns the result. Throws a `Refusal` on an error. */
+  async iq(stanza: string | Element, patience?: Patience): Promise<Element> {
+    const request = typeof stanza === "string" ? parse(stanza) : stanza;
+    request.attrs.id ??= unique("iq");
+    const { id } = request.attrs;
+    this.#write(request);
+    const explain = (): string => `${this.jid} got no answer to ${request}`;
+    const reply = await this.changes.until(() => this.#replies.get(id), explain, patience);
+    this.#replies.delete(id);
+    if (reply.type === "error") throw new Refusal(reply);
+    return reply.element;
+  }
+
+  /** The latest presence of each resource of a bare JID, or of one full JID, that is available now. */
+  available(jid: string): Stanza[] {
+    const latest = new Map<string, Stanza>();
+    for (const presence of this.presences.slice(this.#firstPresenceOfSession)) {
+      if (presence.from !== jid && bare(presence.from) !== jid) continue;
+      if (presence.type === "available") latest.set(presence.from, presence);
+      if (presence.type === "unavailable") latest.delete(presence.from);
+    }
+    return [...latest.values()];
+  }
+
+  /** Waits until a contact, or ROOM/NICKNAME, is there; returns the presence. */
+  seesOnline(jid: string, patience?: Patience): Promise<Stanza> {
+    const explain = (): string => `${this.jid} does not see ${jid} online.`;
+    return this.changes.until(() => this.available(jid)[0], explain, patience);
+  }
+
+  async seesOffline(jid: string, patience?: Patience): Promise<void> {
+    const explain = (): string => `${this.jid} still sees ${jid} online.`;
+    await this.changes.until(() => (this.available(jid).length > 0 ? undefined : true), explain, patience);
+  }
+
+  /** Sends a presence and waits for the first presence after it that `answers`. */
+  protected async exchangePresence(presence: Element, answers: (reply: Stanza) => boolean): Promise<Stanza> {
+    const start = this.presences.length;
+    const peer = bare(presence.attrs.to);
+    const isReply = (reply: Stanza): boolean =>
+      bare(reply.from) === peer && (reply.type === "error" || answers(reply));
+    this.#write(presence);
+    const explain = (): string => `${this.jid} got no answer to ${presence}`;
+    const reply = await this.changes.until(() => this.presences.slice(start).find(isReply), explain);
+    if (reply.type === "error") throw new Refusal(reply);
+    return reply;
+  }
+
+  async #logOut(): Promise<void> {
+    this.clients.order(this.jid, { do: "logout" });
+    const explain = (): string => `${this.jid} could not log out.`;
+    await this.changes.until(() => (this.#state === "offline" ? true : undefined), explain);
+  }
+
+  #write(stanza: string | Element): void {
+    if (!this.isOnline) throw new Error(`${this.jid} is offline and cannot send ${stanza}`);
+    this.clients.order(this.jid, { do: "send", xml: stanza.toString() });
+  }
+
+  #receive(report: Report): void {
+    if (report.event === "stanza") this.#keep(readStanza(report.xml, report.at));
+    else this.#state = report.event;
+    this.changes.notify();
+  }
+
+  #keep(stanza: Stanza): void {
+    if (stanza.element.is("presence")) this.presences.push(stanza);
+    else if (stanza.element.is("message")) {
+      const message = { ...stanza, body: stanza.element.getChildText("body") ?? "" };
+      this.messages.push(message);
+      this.emit("message", message);
+    } else if (stanza.type === "result" || stanza.type === "error") this.#replies.set(stanza.id, stanza);
+  }
+}

@@ -1,0 +1,77 @@
+"""Any number of slixmpp clients, driven by JSON lines. Usage: clients.py HOST PORT CA_FILE
+
+In:  {"jid", "do": "login", "password", "token", "mechanism"} | {"jid", "do": "send", "xml"} | {"jid", "do": "logout"}
+Out: {"jid", "event": "online" | "offline"} | {"jid", "event": "stanza", "xml", "at"}
+"""
+
+import asyncio
+import json
+import sys
+import time
+
+import slixmpp
+from slixmpp.util import sasl
+
+HOST, PORT, CA_FILE = sys.argv[1], int(sys.argv[2]), sys.argv[3]
+
+
+@sasl.sasl_mech(1)
+class OAuthBearer(sasl.Mech):
+    name = "OAUTHBEARER"
+    required_credentials = {"access_token"}
+
+    def process(self, challenge=b""):
+        return b"n,,\1auth=Bearer " + self.credentials["access_token"] + b"\1\1"
+
+
+class Client(slixmpp.ClientXMPP):
+    def __init__(self, login):
+        super().__init__(login["jid"], login["password"], sasl_mech=login["mechanism"])
+        self.credentials["access_token"] = login["token"]
+        self.ca_certs = CA_FILE
+        self.auto_subscribe = False
+        self.register_plugin("xep_0199")
+        self.add_filter("in", self.report_stanza)
+        self.add_event_handler("session_start", lambda _: self.report("online"))
+        self.add_event_handler("disconnected", self.end)
+        self.add_event_handler("connection_failed", self.end)
+
+    async def get_dns_records(self, domain, port=None):
+        return [(domain, HOST, PORT)]
+
+    def reschedule_connection_attempt(self):
+        """Never: the test decides when to try again."""
+
+    def report(self, event, **details):
+        print(json.dumps({"jid": self.requested_jid.bare, "event": event, **details}), flush=True)
+
+    def report_stanza(self, stanza):
+        if stanza.name in ("message", "presence", "iq"):
+            self.report("stanza", at=time.time() * 1000, xml=str(stanza))
+        return stanza
+
+    def end(self, _reason):
+        if clients.get(self.requested_jid.bare) is self:
+            del clients[self.requested_jid.bare]
+            self.report("offline")
+
+
+clients = {}
+
+
+async def main():
+    lines = asyncio.StreamReader(limit=2**24)
+    await asyncio.get_running_loop().connect_read_pipe(lambda: asyncio.StreamReaderProtocol(lines), sys.stdin)
+    async for line in lines:
+        order = json.loads(line)
+        client = clients.get(order["jid"])
+        if order["do"] == "login":
+            client = clients[order["jid"]] = Client(order)
+            client.connect((HOST, PORT), use_ssl=True, force_starttls=False, disable_starttls=True)
+        elif client and order["do"] == "send":
+            client.send_raw(order["xml"])
+        elif client and order["do"] == "logout":
+            client.disconnect()
+
+
+asyncio.run(main())

@@ -1,0 +1,108 @@
+import { rmSync } from "node:fs";
+import { HOST, PASSWORD } from "../names.js";
+import { isListening, type Launch, Server, type Site } from "./server.js";
+
+const SPECIAL_FOLDERS = ["Archive", "Drafts", "Junk", "Sent", "Trash"];
+const WITHOUT_IDLE =
+  "IMAP4rev1 SASL-IR ID ENABLE LITERAL+ NAMESPACE UIDPLUS MOVE CONDSTORE ESEARCH LIST-EXTENDED SPECIAL-USE";
+
+function specialFolder(name: string): string {
+  return `mailbox ${name} {\n special_use = \\${name}\n auto = subscribe\n }`;
+}
+
+// Dovecot's defaults, except that: every address has an account, with one password; tokens are checked by
+// the issuer; a failed login is neither delayed nor held against the address, which all tests share;
+// there is no chroot, no fsync and no limit on connections.
+function configuration({ sandbox, ports, settings }: Site): string {
+  const { user, group, uid, gid } = sandbox.account;
+  const oauth = `tokeninfo_url = http://${HOST}:${ports.issuer}/tokeninfo?access_token=
+username_attribute = email
+active_attribute = active
+active_value = true
+`;
+  return `
+base_dir = ${sandbox.path("run")}
+state_dir = ${sandbox.path("state")}
+log_path = ${sandbox.path("dovecot.log")}
+listen = ${HOST}
+hostname = localhost
+postmaster_address = postmaster@example.org
+protocols = imap lmtp
+default_internal_user = ${user}
+default_internal_group = ${group}
+default_login_user = ${user}
+first_valid_uid = 1
+ssl = ${settings.imapStarttls ? "yes" : "no"}
+ssl_cert = <${sandbox.path("server.pem")}
+ssl_key = <${sandbox.path("server.key")}
+auth_mechanisms = xoauth2 oauthbearer plain
+auth_failure_delay = 0
+mail_location = maildir:~/Maildir
+mail_fsync = never
+mail_max_userip_connections = 0
+imap_capability = ${settings.idle ? "" : WITHOUT_IDLE}
+namespace inbox {
+  inbox = yes
+  separator = /
+  ${SPECIAL_FOLDERS.map(specialFolder).join("\n")}
+}
+passdb {
+  driver = oauth2
+  mechanisms = xoauth2 oauthbearer
+  args = ${sandbox.write("oauth2.conf", oauth)}
+}
+passdb {
+  driver = static
+  mechanisms = plain
+  args = password=${PASSWORD}
+}
+userdb {
+  driver = static
+  args = uid=${uid} gid=${gid} home=${sandbox.path("mail")}/%u allow_all_users=yes
+}
+service anvil {
+  chroot =
+  unix_listener anvil-auth-penalty {
+    mode = 0
+  }
+}
+service imap-login {
+  chroot =
+  service_count = 0
+  inet_listener imap {
+    port = ${ports.imap}
+  }
+  inet_listener imaps {
+    port = ${settings.imapStarttls ? ports.imaps : 0}
+  }
+}
+service lmtp {
+  inet_listener lmtp {
+    port = ${ports.lmtp}
+  }
+}
+`;
+}
+
+export class Dovecot extends Server {
+  readonly name = "dovecot";
+
+  /** Where an account's INBOX is, for filling it faster than LMTP can. */
+  maildir(address: string): string {
+    return this.site.sandbox.path("mail", address, "Maildir");
+  }
+
+  protected configure(): Launch {
+    const { sandbox } = this.site;
+    // A killed Dovecot leaves this behind, and the next one may take it for a running twin.
+    rmSync(sandbox.path("run/master.pid"), { force: true });
+    return {
+      command: "dovecot",
+      args: ["-F", "-c", sandbox.write("dovecot.conf", configuration(this.site))],
+    };
+  }
+
+  protected isReady(): Promise<boolean> {
+    return isListening(this.site.ports.lmtp);
+  }
+}
