@@ -10,7 +10,7 @@ export interface Roles {
   readonly files: readonly Part[];
 }
 
-const TEXT_TYPES = new Set(["text/plain", "text/html"]);
+const TEXT_TYPES = new Set(["text/plain", "text/html", "text/enriched", "text/richtext"]);
 const PLUMBING =
   /^(?:application\/(?:(?:x-)?pkcs7-signature|pgp-signature|pgp-encrypted)|message\/(?:global-)?(?:delivery-status|disposition-notification|feedback-report)|message\/global-headers|text\/rfc822-headers)$/;
 
@@ -21,8 +21,9 @@ export function rolesOf(root: Part): Roles {
   function sort(part: Part, parent?: Part): Body {
     if (part.children.length > 0) {
       const bodies = part.children.map((child) => sort(child, part));
+      // Plain text is the quickest to read; among the rest, the last is the best (RFC 2046 §5.1.4).
       return part.type === "multipart/alternative"
-        ? { versions: bodies.toSorted((a, b) => Number(isPlain(b)) - Number(isPlain(a))) }
+        ? { versions: bodies.toReversed().sort((a, b) => Number(isPlain(b)) - Number(isPlain(a))) }
         : { sequence: bodies };
     }
     // Some programs give the body itself a file name.

@@ -8,7 +8,7 @@ const SECOND_LOOK = 32 * 1024;
 const LAST_LOOK = 512 * 1024;
 
 const QUOTED_LINE = /^[ \t]*>.*$/gm;
-const RULE = /([-=_*~#─━])\1{3,}/g;
+const RULE = /([-=_*~#─━])\1{2,}/g;
 
 /** The start of the text as one line, from as few of the body's bytes as will fill it. */
 export async function readSnippet(reader: TextReader): Promise<string> {

@@ -47,7 +47,7 @@ export async function openMail(origin: MailSource, header: Header): Promise<Open
     if (!node.type.startsWith("multipart/")) return part;
     // IMAP cannot describe a multipart without parts, so servers make up an empty one.
     if (node.children.every((child) => child.size === 0 && !blockOf.get(child.section)?.length)) {
-      problems.add("its parts are not marked as its header says");
+      problems.add("its parts are damaged");
       return { ...part, type: "text/plain", section: node.section || "TEXT", size: source.size };
     }
     const children = node.children.map((child) =>

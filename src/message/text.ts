@@ -77,10 +77,11 @@ export class TextReader {
 async function readingOf(part: Part, raw: Buffer, isCut: boolean): Promise<Reading> {
   const decoded = await decodeText(part, raw);
   const content = isCut ? decoded.replace(CUT_REMAINS, "") : decoded;
-  if (part.type !== "text/html") {
+  if (part.type === "text/plain") {
     const text = tidy(content);
     return { text, prose: text, isCut, bytes: raw.length };
   }
+  // Enriched text (RFC 1896) is close enough to HTML for its words to come through.
   const page = readHtml(content);
   return { text: tidy(page.text), prose: tidy(page.prose), isCut: isCut || page.isCut, bytes: raw.length };
 }

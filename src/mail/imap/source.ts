@@ -18,23 +18,27 @@ export function imapSource(
     return answer;
   }
 
+  /** A server may answer with blanks for a mail that another client has just expunged (RFC 2180 §4.1.3). */
+  async function confirmPresent(): Promise<void> {
+    await client.noop();
+    await fetch({ uid: true });
+  }
+
   return {
     size: mail.size,
     header: mail.header,
     async outline(): Promise<PartOutline> {
       const { bodyStructure } = await fetch({ bodyStructure: true });
-      if (!bodyStructure) throw gone();
-      return outlineOf(bodyStructure);
+      if (!bodyStructure?.size && !bodyStructure?.childNodes) await confirmPresent();
+      // Undescribed, it is a multipart without parts, which is read as plain text.
+      return outlineOf(bodyStructure ?? { type: "multipart/mixed" });
     },
     async read(slices): Promise<Buffer[]> {
       const found = new Map<Slice, Buffer | undefined>();
       for (const batch of batchesOf(slices.filter(({ length }) => length > 0))) {
         const answer = await fetch(queryFor(batch));
         for (const slice of batch) found.set(slice, sectionOf(answer, slice.section));
-        // Dovecot answers for a mail that another client has just expunged, but with nothing in it.
-        if (batch.some((slice) => slice.section === "" && slice.start === 0 && !found.get(slice)?.length)) {
-          if (mail.size > 0) throw gone();
-        }
+        if (batch.every((slice) => !found.get(slice)?.length)) await confirmPresent();
       }
       return slices.map((slice) => found.get(slice) || Buffer.alloc(0));
     },
