@@ -8,6 +8,8 @@ import { dotted, isTable, type Mistake, type Path, type Source, type Table, valu
 import { NOT_SUPPORTED, unknownKey } from "./unknown.js";
 import type { Variables } from "./variables.js";
 
+const BEFORE_VALUE = /^[ \t\u00a0]*(?:[\w.]+[ \t\u00a0]*=[ \t\u00a0]*)?/gm;
+
 /** The settings in a TOML document, with each `${NAME}` replaced. A syntax error throws `ConfigError`. */
 export function fromToml(text: string, origin: string, variables: Variables): Source {
   const mistakes: Mistake[] = [];
@@ -55,7 +57,8 @@ export function fromToml(text: string, origin: string, variables: Variables): So
 
 function parseToml(text: string, origin: string): Table {
   try {
-    return parse(text);
+    // Text copied from a web page brings no-break spaces, which TOML does not count as spaces.
+    return parse(text.replace(BEFORE_VALUE, (start) => start.replaceAll("\u00a0", " ")));
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     // The rest of the library's message quotes the file, secrets included.
@@ -70,6 +73,8 @@ function parseToml(text: string, origin: string): Table {
 }
 
 function syntaxHint(line: string): string {
+  if (line.startsWith("```")) return "remove the ``` lines, which are Markdown";
+  if (/[\u00a0\u200b]/.test(line)) return "retype the line, which has an invisible character";
   if (/[“”‘’]/.test(line)) return "use straight quotes, not curly ones";
   if (line.includes("\\")) return "put text that has a backslash in single quotes";
   return 'each line is a [section] or key = "text in quotes", and a key appears once in its section';

@@ -58,11 +58,14 @@ function isToml({ name, text }: TextFile): boolean {
 
 function howToBegin(path: string | undefined, cwd: string): string {
   const packaged = (name: string): string => fileURLToPath(new URL(`../../${name}`, import.meta.url));
+  const opening = path
+    ? [`No configuration found: ${path} gives none of Mailbell's variables a value.`, "To begin, fill in"]
+    : [
+        `No configuration found: there is no mailbell.toml or .env in ${cwd}.`,
+        `To begin, copy ${packaged(".env.example")} to .env and fill in`,
+      ];
   return [
-    path
-      ? `No configuration found: ${path} sets none of Mailbell's variables.`
-      : `No configuration found: there is no mailbell.toml or .env in ${cwd}.`,
-    `To begin, copy ${packaged(".env.example")} to .env and fill in`,
+    ...opening,
     "XMPP_JID, XMPP_PASSWORD, MAIL_ADDRESS, MAIL_PASSWORD and MAIL_USERS.",
     `Every key is described in ${packaged("docs/configuration.md")}.`,
   ].join("\n");
