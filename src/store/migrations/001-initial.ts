@@ -1,0 +1,65 @@
+import { type CreateTableBuilder, type Kysely, SqliteAdapter } from "kysely";
+
+type Table = CreateTableBuilder<string, string>;
+type Columns = Readonly<Record<string, "text" | "bigint" | "integer">>;
+
+export async function up(db: Kysely<unknown>): Promise<void> {
+  const table = (name: string, required: Columns): Table =>
+    Object.entries(required).reduce(
+      (builder: Table, [column, type]) => builder.addColumn(column, type, (c) => c.notNull()),
+      db.schema.createTable(name),
+    );
+  const keyed = (name: string, key: string[], required: Columns): Table =>
+    table(name, required).addPrimaryKeyConstraint(`${name}_key`, key);
+  // Never reused, so that an old number cannot come to mean a newer mail.
+  const serial = (name: string, required: Columns): Table =>
+    db.getExecutor().adapter instanceof SqliteAdapter
+      ? table(name, required).addColumn("id", "integer", (c) => c.primaryKey().autoIncrement())
+      : table(name, required).addColumn("id", "bigint", (c) => c.primaryKey().generatedByDefaultAsIdentity());
+
+  const steps = [
+    keyed("settings", ["name"], { name: "text", value: "text" }),
+    keyed("cursors", ["mailbox", "folder"], { mailbox: "text", folder: "text", position: "text" }),
+    serial("mails", {
+      mailbox: "text",
+      identity: "text",
+      location: "text",
+      announced: "integer",
+      touched_at: "bigint",
+    }).addUniqueConstraint("mails_identity", ["mailbox", "identity"]),
+    keyed("conversations", ["jid"], { jid: "text" })
+      .addColumn("last_number", "bigint", (c) => c.notNull().defaultTo(0))
+      .addColumn("last_post_id", "text")
+      .addColumn("burst_at", "bigint", (c) => c.notNull().defaultTo(0))
+      .addColumn("burst_listed", "integer", (c) => c.notNull().defaultTo(0)),
+    keyed("numbers", ["conversation", "number"], {
+      conversation: "text",
+      number: "bigint",
+      shown_at: "bigint",
+    })
+      .addColumn("mail_id", "bigint", (c) => c.notNull().references("mails.id").onDelete("cascade"))
+      .addUniqueConstraint("numbers_mail", ["mail_id", "conversation"]),
+    keyed("horizons", ["conversation", "mailbox", "folder"], {
+      conversation: "text",
+      mailbox: "text",
+      folder: "text",
+      epoch: "text",
+      mark: "bigint",
+    }),
+    serial("outbox", { conversation: "text", content: "text", queued_at: "bigint" })
+      .addColumn("mailbox", "text")
+      .addColumn("mail_id", "bigint", (c) => c.references("mails.id")),
+    db.schema.createIndex("outbox_order").on("outbox").columns(["conversation", "id"]),
+    db.schema.createIndex("outbox_mail").on("outbox").columns(["mail_id", "conversation"]),
+    keyed("posts", ["conversation"], {
+      conversation: "text",
+      id: "text",
+      body: "text",
+      is_answer: "integer",
+      created_at: "bigint",
+    }),
+    keyed("commands", ["key"], { key: "text", taken_at: "bigint" }),
+    keyed("told", ["topic", "conversation"], { topic: "text", conversation: "text", told_at: "bigint" }),
+  ];
+  for (const step of steps) await step.execute();
+}

@@ -1,0 +1,138 @@
+import type { Headline, Summary } from "../message/summary.js";
+import type { StoredHorizon } from "./horizons.js";
+import type { Tx } from "./store.js";
+
+/** Stored as JSON. Mail that came in a crowd has only its headline. */
+export interface Announcement {
+  readonly mail: Headline | Summary;
+  readonly horizon: StoredHorizon;
+}
+
+export interface QueuedMail extends Announcement {
+  readonly id: number;
+  readonly mailId: number;
+  readonly mailbox: string;
+  readonly queuedAt: number;
+}
+
+export interface Backlog {
+  readonly conversation: string;
+  readonly mails: number;
+}
+
+export async function queueMails(
+  { db, woken }: Tx,
+  conversation: string,
+  mailbox: string,
+  mails: readonly (Announcement & { readonly mailId: number })[],
+): Promise<void> {
+  if (mails.length === 0) return;
+  const queued_at = Date.now();
+  const rows = mails.map(({ mailId, mail, horizon }) => {
+    return { conversation, mailbox, mail_id: mailId, content: JSON.stringify({ mail, horizon }), queued_at };
+  });
+  await db.insertInto("outbox").values(rows).execute();
+  woken.add(conversation);
+}
+
+/** Each text is one message. One about a mailbox is dropped if the conversation loses that mailbox. */
+export async function queueTexts(
+  { db, woken }: Tx,
+  conversation: string,
+  texts: readonly string[],
+  mailbox: string | null = null,
+): Promise<void> {
+  const queued_at = Date.now();
+  for (const content of texts) {
+    await db.insertInto("outbox").values({ conversation, mailbox, content, queued_at }).execute();
+    woken.add(conversation);
+  }
+}
+
+/** Removes and returns the oldest text. */
+export async function takeText({ db }: Tx, conversation: string): Promise<string | undefined> {
+  const row = await db
+    .selectFrom("outbox")
+    .select(["id", "content"])
+    .where("mail_id", "is", null)
+    .where("conversation", "=", conversation)
+    .orderBy("id")
+    .limit(1)
+    .executeTakeFirst();
+  if (row) await db.deleteFrom("outbox").where("id", "=", row.id).execute();
+  return row?.content;
+}
+
+/** Oldest first, from just after the given id. */
+export async function queuedMails(
+  { db }: Tx,
+  conversation: string,
+  limit: number,
+  after = 0,
+): Promise<QueuedMail[]> {
+  const rows = await db
+    .selectFrom("outbox")
+    .select(["id", "mailbox", "mail_id", "content", "queued_at"])
+    .where("conversation", "=", conversation)
+    .where("id", ">", after)
+    .where("mail_id", "is not", null)
+    .orderBy("id")
+    .limit(limit)
+    .$narrowType<{ mailbox: string; mail_id: number }>()
+    .execute();
+  return rows.map(({ id, mailbox, mail_id, content, queued_at }) => {
+    const announcement: Announcement = JSON.parse(content);
+    return { ...announcement, id, mailbox, mailId: mail_id, queuedAt: queued_at };
+  });
+}
+
+export async function newestQueuedAt({ db }: Tx, conversation: string): Promise<number> {
+  const row = await db
+    .selectFrom("outbox")
+    .select("queued_at")
+    .where("conversation", "=", conversation)
+    .orderBy("id", "desc")
+    .limit(1)
+    .executeTakeFirst();
+  return row?.queued_at ?? 0;
+}
+
+export async function removeMails({ db }: Tx, mails: readonly QueuedMail[]): Promise<void> {
+  const ids = mails.map(({ id }) => id);
+  await db.deleteFrom("outbox").where("id", "in", ids).execute();
+}
+
+export async function backlogs({ db }: Tx): Promise<Backlog[]> {
+  return db
+    .selectFrom("outbox")
+    .select((row) => ["conversation", row.fn.count<number>("mail_id").as("mails")])
+    .groupBy("conversation")
+    .execute();
+}
+
+/** Drops what waits for conversations that may no longer have it, and returns how many messages that was. */
+export async function dropUnentitled(
+  { db }: Tx,
+  isEntitled: (conversation: string, mailbox: string | null) => boolean,
+): Promise<number> {
+  let dropped = 0;
+  for (const { conversation, mailbox } of await db
+    .selectFrom("outbox")
+    .select(["conversation", "mailbox"])
+    .distinct()
+    .execute()) {
+    if (isEntitled(conversation, mailbox)) continue;
+    const { numDeletedRows } = await db
+      .deleteFrom("outbox")
+      .where("conversation", "=", conversation)
+      .where("mailbox", mailbox === null ? "is" : "=", mailbox)
+      .executeTakeFirstOrThrow();
+    dropped += Number(numDeletedRows);
+  }
+  for (const { conversation } of await db.selectFrom("posts").select("conversation").execute()) {
+    if (isEntitled(conversation, null)) continue;
+    await db.deleteFrom("posts").where("conversation", "=", conversation).execute();
+    dropped++;
+  }
+  return dropped;
+}

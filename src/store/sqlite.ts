@@ -1,0 +1,83 @@
+import { chmodSync, closeSync, mkdirSync, openSync, statSync } from "node:fs";
+import { join } from "node:path";
+import Sqlite from "better-sqlite3";
+import { type DialectAdapter, Kysely, SqliteAdapter, SqliteDialect } from "kysely";
+import { fieldOf, messageOf, Problem } from "../common/problem.js";
+import type { Database, Tables } from "./tables.js";
+
+/** Long enough for a process that is stopping to let go. */
+const LOCK_WAIT_MS = 1_500;
+
+/** What the store needs of a database besides SQL. */
+export interface Engine {
+  readonly db: Database;
+  /** Wipes what deleted rows have left in the files. */
+  scrub(): void;
+  close(): Promise<void>;
+}
+
+/** Kysely does not trust SQLite with this, and would leave a migration half done after a crash. */
+class TransactionalAdapter extends SqliteAdapter {
+  override get supportsTransactionalDdl(): boolean {
+    return true;
+  }
+}
+
+class Dialect extends SqliteDialect {
+  override createAdapter(): DialectAdapter {
+    return new TransactionalAdapter();
+  }
+}
+
+export function openSqlite(dataDir: string): Engine {
+  mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+  if (statSync(dataDir).mode & 0o077) chmodSync(dataDir, 0o700);
+  const lock = lockFolder(dataDir);
+  const database = openPrivately(join(dataDir, "mailbell.db"));
+  database.pragma("journal_mode = WAL");
+  // A post's id must be on disk before the post is sent, even if the power fails.
+  database.pragma("synchronous = FULL");
+  database.pragma("foreign_keys = ON");
+  database.pragma("secure_delete = ON");
+  database.pragma("cache_size = -2000");
+  const db = new Kysely<Tables>({ dialect: new Dialect({ database }) });
+  return {
+    db,
+    scrub: () => void database.pragma("wal_checkpoint(TRUNCATE)"),
+    async close(): Promise<void> {
+      await db.destroy();
+      lock.close();
+    },
+  };
+}
+
+function openPrivately(path: string): Sqlite.Database {
+  closeSync(openSync(path, "a", 0o600));
+  return new Sqlite(path, { timeout: LOCK_WAIT_MS });
+}
+
+/** The system drops this lock when the process ends, however it ends, so it is never stale. */
+function lockFolder(dataDir: string): Sqlite.Database {
+  const lock = openPrivately(join(dataDir, "mailbell.lock"));
+  try {
+    lock.pragma("journal_mode = MEMORY");
+    lock.exec("BEGIN EXCLUSIVE");
+    return lock;
+  } catch (error) {
+    lock.close();
+    if (fieldOf(error, "code") !== "SQLITE_BUSY") throw error;
+    throw new Problem(
+      `Another Mailbell is already running on ${dataDir}. Stop it first, or set another data_dir.`,
+    );
+  }
+}
+
+export function storageProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  const full = ["SQLITE_FULL", "ENOSPC"].includes(fieldOf(error, "code") ?? "");
+  return new Problem(
+    full
+      ? "the disk that holds data_dir is full. Free some space; no mail is lost meanwhile."
+      : `the data folder cannot be used (${messageOf(error)}). Check data_dir, its permissions and its disk.`,
+  );
+}

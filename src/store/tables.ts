@@ -1,0 +1,44 @@
+import type { Generated, Kysely } from "kysely";
+
+/** Times are milliseconds since 1970. Booleans are 0 or 1, which SQLite and PostgreSQL read alike. */
+export interface Tables {
+  settings: { name: string; value: string };
+  /** Where each watched folder has been read up to. */
+  cursors: { mailbox: string; folder: string; position: string };
+  /** Mail that has been met, so that it is known again when it moves. Holds none of its text. */
+  mails: {
+    id: Generated<number>;
+    mailbox: string;
+    identity: string;
+    location: string;
+    announced: number;
+    touched_at: number;
+  };
+  conversations: {
+    jid: string;
+    last_number: Generated<number>;
+    last_post_id: string | null;
+    burst_at: Generated<number>;
+    burst_listed: Generated<number>;
+  };
+  numbers: { conversation: string; number: number; mail_id: number; shown_at: number };
+  /** The newest mail that a conversation knows of, folder by folder. */
+  horizons: { conversation: string; mailbox: string; folder: string; epoch: string; mark: number };
+  /** What each conversation is owed. A row without a mail is a text, ready to send. */
+  outbox: {
+    id: Generated<number>;
+    conversation: string;
+    mailbox: string | null;
+    mail_id: number | null;
+    content: string;
+    queued_at: number;
+  };
+  /** The one message on its way to a conversation, with its id and text fixed. */
+  posts: { conversation: string; id: string; body: string; is_answer: number; created_at: number };
+  /** Commands that have been taken, so that none runs twice. */
+  commands: { key: string; taken_at: number };
+  /** What has been said that is to be said only once, such as a greeting or an outage. */
+  told: { topic: string; conversation: string; told_at: number };
+}
+
+export type Database = Kysely<Tables>;
