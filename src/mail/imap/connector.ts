@@ -1,0 +1,114 @@
+import { ImapFlow, type ImapFlowOptions, type MailboxObject } from "imapflow";
+import type { Logger } from "pino";
+import type { Credentials } from "../../auth/credentials.js";
+import { LoginGate, LoginRefused } from "../../auth/login-gate.js";
+import { timedOut } from "../../common/network.js";
+import { fieldOf, Problem } from "../../common/problem.js";
+import { withDeadline } from "../../common/timing.js";
+import { hungUp, imapProblem, refusalText, wentSilent } from "./errors.js";
+import { wireLogger } from "./wire-log.js";
+
+/** RFC 5530 codes that say nothing against the credentials. */
+const TEMPORARY = ["UNAVAILABLE", "INUSE", "LIMIT", "SERVERBUG", "OVERQUOTA"];
+
+export interface ImapAccount {
+  readonly url: string;
+  readonly username: string;
+  readonly credentials: Credentials;
+  readonly timeoutMs: number;
+  readonly log: Logger;
+}
+
+type Tuning = Pick<ImapFlowOptions, "autoIdleDelay" | "disableAutoIdle" | "socketTimeout">;
+
+/** Opens an account's connections: TLS always, and one login at a time. */
+export class Connector {
+  /** As it is named in messages. */
+  readonly server: string;
+  /** Tells this account from any other that a mailbox's name might later be given to. */
+  readonly accountId: string;
+  readonly #account: ImapAccount;
+  readonly #gate: LoginGate;
+  readonly #address: ImapFlowOptions;
+
+  constructor(account: ImapAccount) {
+    const { protocol, hostname, port } = new URL(account.url);
+    const secure = protocol === "imaps:";
+    const host = hostname.replace(/^\[|\]$/g, "");
+    this.#address = { host, port: Number(port) || (secure ? 993 : 143), secure, doSTARTTLS: !secure };
+    this.server = `the mail server ${hostname}:${this.#address.port}`;
+    this.accountId = account.username.toLowerCase();
+    this.#account = account;
+    this.#gate = new LoginGate(account.credentials);
+  }
+
+  connect(tuning: Tuning): Promise<ImapFlow> {
+    return this.#gate.pass(async () => {
+      const { username, credentials, timeoutMs, log } = this.#account;
+      const secret = await credentials.secret();
+      const client = new ImapFlow({
+        ...this.#address,
+        ...tuning,
+        auth: {
+          user: username,
+          ...(credentials.kind === "token" ? { accessToken: secret } : { pass: secret }),
+        },
+        // Past the deadline below, which words the failure better.
+        connectionTimeout: timeoutMs + 1_000,
+        greetingTimeout: timeoutMs + 1_000,
+        // It costs about 350 kB a connection, and little is ever fetched.
+        disableCompression: true,
+        logger: log.isLevelEnabled("debug") && wireLogger(log),
+      });
+      // "close" follows every error, and an unheard one would end the process.
+      client.on("error", () => undefined);
+      try {
+        await withDeadline(client.connect(), timeoutMs, () => timedOut(this.server, timeoutMs));
+        return client;
+      } catch (error) {
+        client.close();
+        throw this.#loginProblem(error, secret);
+      }
+    });
+  }
+
+  /** Proves that the link is alive, and brings the selected folder up to date. */
+  async ping(client: ImapFlow): Promise<void> {
+    await withDeadline(client.noop(), this.#account.timeoutMs, () => wentSilent(this.server));
+    if (!client.usable) throw hungUp(this.server);
+  }
+
+  async select(client: ImapFlow, path: string, readOnly: boolean): Promise<MailboxObject> {
+    try {
+      return await client.mailboxOpen(path, { readOnly });
+    } catch (error) {
+      if (!(error instanceof Error && "mailboxMissing" in error)) throw error;
+      throw new MissingFolder(`there is no folder "${path}". Create it, or correct its name.`, {
+        needsPerson: true,
+      });
+    }
+  }
+
+  #loginProblem(error: unknown, secret: string): Problem {
+    const { server } = this;
+    if (!(error instanceof Error)) return imapProblem(error, server);
+    if ("tlsFailed" in error && fieldOf(error, "code") === undefined) {
+      return new Problem(
+        `${server} offers no STARTTLS, so no credential was sent. Turn TLS on there, or use its imaps:// port.`,
+      );
+    }
+    if (!("authenticationFailed" in error)) return imapProblem(error, server);
+    const { username, credentials } = this.#account;
+    const refusal = refusalText(error, secret);
+    // imapflow calls it a failed login also when the link broke in the middle of one.
+    if (refusal === undefined && fieldOf(error, "code") !== undefined) return imapProblem(error, server);
+    if (TEMPORARY.includes(fieldOf(error, "serverResponseCode") ?? "")) {
+      return new Problem(`${server} takes no logins for now (${refusal}). If this lasts, see its log.`);
+    }
+    return new LoginRefused(
+      `${server} refused the ${credentials.kind} of ${username} (${refusal ?? error.message}). Correct the mailbox's ${credentials.key} and restart.`,
+    );
+  }
+}
+
+export class MissingFolder extends Problem {}
