@@ -19,8 +19,6 @@ export default defineConfig({
           include: ["test/e2e/**/*.test.ts"],
           // A worker keeps its servers from one file to the next.
           isolate: false,
-          // These tests mostly wait, and each has its own accounts.
-          sequence: { concurrent: true },
           maxConcurrency: 3,
           testTimeout: 120_000,
           hookTimeout: 120_000,

@@ -13,7 +13,8 @@
  * begins. To prepare something first, change `config`, call `startBot()`, and use `admin.chatWith(botJid)`.
  *
  * Tests run concurrently on shared servers, each with accounts of its own. One that stops a server, or changes
- * the issuer for everybody, needs `testOn(server, { ownWorld: true })`.
+ * the issuer for everybody, needs `testOn(server, { ownWorld: true })`. For `expect.poll` and `expect.soft`,
+ * take `expect` from the test's arguments.
  */
 import { test as base, type TestAPI } from "vitest";
 import { Bot, type BotOptions } from "./bot.js";
@@ -69,10 +70,10 @@ const withSharedWorlds = base.extend<{ sharedWorlds: Map<string, Promise<World>>
 export function testOn(
   server: XmppServerName | null,
   { ownWorld = false, ...rest }: Omit<WorldOptions, "xmpp"> & { ownWorld?: boolean } = {},
-): TestAPI<Fixtures> {
+): TestAPI<Fixtures>["concurrent"] {
   const options = { xmpp: server, ...rest };
 
-  return withSharedWorlds.extend<Fixtures>({
+  const test = withSharedWorlds.extend<Fixtures>({
     world: async ({ sharedWorlds }, use) => {
       const key = ownWorld ? unique("own") : JSON.stringify(options);
       const starting = sharedWorlds.get(key) ?? World.start(options);
@@ -126,4 +127,5 @@ export function testOn(
       await use(chat);
     },
   });
+  return test.concurrent;
 }

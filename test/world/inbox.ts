@@ -1,9 +1,8 @@
-import { readdirSync, rmSync } from "node:fs";
-import { join } from "node:path";
 import { type FetchMessageObject, ImapFlow } from "imapflow";
 import { compose, deliver, type Mail } from "./mail.js";
 import { HOST, PASSWORD } from "./names.js";
 import type { Ports } from "./ports.js";
+import type { Dovecot } from "./servers/dovecot.js";
 
 async function mailsIn(imap: ImapFlow, folder: string): Promise<FetchMessageObject[]> {
   const { exists } = await imap.mailboxOpen(folder);
@@ -25,7 +24,7 @@ export class Inbox {
   constructor(
     readonly address: string,
     private readonly ports: Ports,
-    readonly maildir: string,
+    private readonly dovecot: Dovecot,
   ) {}
 
   /** Delivers by LMTP, in order. Returns when the server acknowledged the last, as `now()` tells time. */
@@ -72,15 +71,13 @@ export class Inbox {
     return mails.map((mail) => mail.envelope?.subject ?? "");
   }
 
-  /** As after a restore from backup: INBOX keeps its mail, under a new UIDVALIDITY and UIDs from 1. */
+  /** As in a restore from backup: connections close, and INBOX has a new UIDVALIDITY and UIDs from 1. */
   async changeUidValidity(): Promise<void> {
     const uidValidity = (): Promise<bigint> =>
       this.withImap(async (imap) => (await imap.mailboxOpen("INBOX")).uidValidity);
     const before = await uidValidity();
-    for (const name of readdirSync(this.maildir)) {
-      if (/^dovecot(-uidlist|\.index|\.list\.index)/.test(name))
-        rmSync(join(this.maildir, name), { force: true });
-    }
+    this.dovecot.forgetUids(this.address);
+    await this.dovecot.disconnect(this.address);
     if ((await uidValidity()) === before) throw new Error("Dovecot kept the old UIDVALIDITY.");
   }
 

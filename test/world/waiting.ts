@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 /** Generous, as only a failing test waits this long. */
-export const PATIENCE_MS = 30_000;
+const PATIENCE_MS = 30_000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface Patience {
-  /** In milliseconds. */
+  /** In milliseconds; may be Infinity. */
   timeout?: number;
 }
 
@@ -25,7 +26,7 @@ export class Changes {
   until<T>(find: () => T | undefined, explain: () => string, patience: Patience = {}): Promise<T> {
     // Made here so that its stack names the line of the test that waited.
     const timedOut = new Error("Timed out.");
-    const timeout = patience.timeout ?? PATIENCE_MS;
+    const timeout = Math.min(patience.timeout ?? PATIENCE_MS, LONGEST_TIMER_MS);
     return new Promise((resolve, reject) => {
       const settle = (outcome: () => void): void => {
         clearTimeout(timer);

@@ -89,7 +89,7 @@ export class World {
 
   /** Every address has a mail account. */
   inbox(address: string): Inbox {
-    return new Inbox(address, this.ports, this.dovecot.maildir(address));
+    return new Inbox(address, this.ports, this.dovecot);
   }
 
   /** Ends every process, bots and people too, and removes the folder. */

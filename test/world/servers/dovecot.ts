@@ -1,8 +1,11 @@
-import { rmSync } from "node:fs";
+import { once } from "node:events";
+import { readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { HOST, PASSWORD } from "../names.js";
 import { isListening, type Launch, Server, type Site } from "./server.js";
 
 const SPECIAL_FOLDERS = ["Archive", "Drafts", "Junk", "Sent", "Trash"];
+const NOBODY_CONNECTED = 68;
 const WITHOUT_IDLE =
   "IMAP4rev1 SASL-IR ID ENABLE LITERAL+ NAMESPACE UIDPLUS MOVE CONDSTORE ESEARCH LIST-EXTENDED SPECIAL-USE";
 
@@ -90,6 +93,23 @@ export class Dovecot extends Server {
   /** Where an account's INBOX is, for filling it faster than LMTP can. */
   maildir(address: string): string {
     return this.site.sandbox.path("mail", address, "Maildir");
+  }
+
+  /** Closes an account's IMAP connections, and nobody else's. */
+  async disconnect(address: string): Promise<void> {
+    const { sandbox } = this.site;
+    const args = ["-c", sandbox.path("dovecot.conf"), "kick", address];
+    const [code] = await once(sandbox.spawn("doveadm", args, { unprivileged: true }), "exit");
+    if (code !== 0 && code !== NOBODY_CONNECTED) throw new Error(`doveadm kick exited with ${code}.`);
+  }
+
+  /** Deletes what Dovecot knows of an account's INBOX, apart from the mail and its flags. */
+  forgetUids(address: string): void {
+    const maildir = this.maildir(address);
+    const indexes = readdirSync(maildir).filter((name) =>
+      /^dovecot(-uidlist|\.index|\.list\.index)/.test(name),
+    );
+    for (const name of indexes) rmSync(join(maildir, name), { force: true });
   }
 
   protected configure(): Launch {
