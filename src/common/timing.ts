@@ -1,3 +1,5 @@
+import { once } from "node:events";
+
 /** Rejects with `late()` unless `work` settles in time. The work itself is not stopped. */
 export async function withDeadline<T>(work: Promise<T>, ms: number, late: () => Error): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
@@ -45,6 +47,10 @@ export class Bell {
 /** Sleeps, but returns early once the signal is aborted. */
 export async function pause(ms: number, signal: AbortSignal): Promise<void> {
   await new Bell().wait(ms, signal);
+}
+
+export async function untilAborted(signal: AbortSignal): Promise<void> {
+  if (!signal.aborted) await once(signal, "abort");
 }
 
 /** Delays that double, with jitter so that many clients do not return in step. */

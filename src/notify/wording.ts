@@ -15,7 +15,7 @@ const FILES_IN_FULL = 50;
 const RECIPIENTS_SHOWN = 10;
 
 /** How the bot's own lines start, their look-alikes, and what opens a code block in chat clients. */
-const LIKE_THE_BOT = /^(?:[📧📨📩✉📎🖇⚠>›»❯]|#\s*\d|```|(?:to|cc|date)\s*:)/iu;
+const LIKE_THE_BOT = /^(?:[📧📬📥🔎🔔✅📨📩✉📎🖇⚠>›»❯]|#\s*\d|```|(?:to|cc|date)\s*:)/iu;
 
 export function notification(summary: Summary, place: Place): string {
   return [
@@ -42,6 +42,16 @@ export function fullMail(summary: Summary, place: Place & { readonly receivedAt:
     ...problemLines(summary),
     ...(summary.text === "" ? ["This mail has no text to show."] : quoted(summary.text)),
   ].join("\n");
+}
+
+/** For lists: the time if it is today, else the day, with the year if that is not this one. */
+export function shortDate(date: Date, now: Date = new Date()): string {
+  if (Number.isNaN(date.getTime())) return "no date";
+  if (date.toDateString() === now.toDateString()) {
+    return date.toLocaleTimeString("en-GB", { hour: "2-digit", minute: "2-digit" });
+  }
+  const year = date.getFullYear() === now.getFullYear() ? undefined : "numeric";
+  return date.toLocaleDateString("en-GB", { day: "numeric", month: "short", year });
 }
 
 /** In decimal units: "512 B", "1.5 kB", "84 kB", "25 MB". */

@@ -21,7 +21,7 @@ export interface Backlog {
 }
 
 export async function queueMails(
-  { db, woken }: Tx,
+  { db, wake }: Tx,
   conversation: string,
   mailbox: string,
   mails: readonly (Announcement & { readonly mailId: number })[],
@@ -32,12 +32,12 @@ export async function queueMails(
     return { conversation, mailbox, mail_id: mailId, content: JSON.stringify({ mail, horizon }), queued_at };
   });
   await db.insertInto("outbox").values(rows).execute();
-  woken.add(conversation);
+  wake(conversation, "mail");
 }
 
 /** Each text is one message. One about a mailbox is dropped if the conversation loses that mailbox. */
 export async function queueTexts(
-  { db, woken }: Tx,
+  { db, wake }: Tx,
   conversation: string,
   texts: readonly string[],
   mailbox: string | null = null,
@@ -45,8 +45,8 @@ export async function queueTexts(
   const queued_at = Date.now();
   for (const content of texts) {
     await db.insertInto("outbox").values({ conversation, mailbox, content, queued_at }).execute();
-    woken.add(conversation);
   }
+  wake(conversation, "text");
 }
 
 /** Removes and returns the oldest text. */
@@ -63,18 +63,12 @@ export async function takeText({ db }: Tx, conversation: string): Promise<string
   return row?.content;
 }
 
-/** Oldest first, from just after the given id. */
-export async function queuedMails(
-  { db }: Tx,
-  conversation: string,
-  limit: number,
-  after = 0,
-): Promise<QueuedMail[]> {
+/** Oldest first. */
+export async function queuedMails({ db }: Tx, conversation: string, limit: number): Promise<QueuedMail[]> {
   const rows = await db
     .selectFrom("outbox")
     .select(["id", "mailbox", "mail_id", "content", "queued_at"])
     .where("conversation", "=", conversation)
-    .where("id", ">", after)
     .where("mail_id", "is not", null)
     .orderBy("id")
     .limit(limit)

@@ -3,8 +3,6 @@ import type { Tx } from "./store.js";
 
 export interface Draft {
   readonly body: string;
-  /** Someone is waiting for it. */
-  readonly isAnswer: boolean;
 }
 
 export interface StoredPost extends Draft {
@@ -23,34 +21,29 @@ export async function readPost({ db }: Tx, conversation: string): Promise<Stored
   const row = await db
     .selectFrom("posts")
     .leftJoin("conversations", "conversations.jid", "posts.conversation")
-    .select(["id", "body", "is_answer", "created_at", "last_post_id"])
+    .select(["id", "body", "created_at", "last_post_id"])
     .where("conversation", "=", conversation)
     .executeTakeFirst();
   if (!row) return undefined;
-  const { id, body, is_answer, created_at, last_post_id } = row;
+  const { id, body, created_at, last_post_id } = row;
   return {
     id,
     body,
-    isAnswer: is_answer === 1,
     createdAt: created_at,
     previousId: last_post_id ?? undefined,
   };
 }
 
 /** Gives a message its id, in place of any post that the conversation had. */
-export async function sealPost(
-  { db }: Tx,
-  conversation: string,
-  { body, isAnswer }: Draft,
-): Promise<StoredPost> {
+export async function sealPost({ db }: Tx, conversation: string, { body }: Draft): Promise<StoredPost> {
   const id = randomBytes(12).toString("base64url");
-  const columns = { id, body, is_answer: Number(isAnswer), created_at: Date.now() };
+  const columns = { id, body, created_at: Date.now() };
   await db
     .insertInto("posts")
     .values({ conversation, ...columns })
     .onConflict((conflict) => conflict.column("conversation").doUpdateSet(columns))
     .execute();
-  return { id, body, isAnswer, createdAt: columns.created_at };
+  return { id, body, createdAt: columns.created_at };
 }
 
 /** The post has arrived: its text goes, and its id stays as a landmark in the archive. */

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { Queue } from "../common/queue.js";
+import { Bell } from "../common/timing.js";
 import { migrate } from "./migrate.js";
 import { type Engine, openSqlite, storageProblem } from "./sqlite.js";
 import type { Database } from "./tables.js";
@@ -8,16 +9,20 @@ import type { Database } from "./tables.js";
 /** One transaction. The functions in this folder take it as their first argument. */
 export interface Tx {
   readonly db: Database;
-  /** Conversations that have been given something to send. */
-  readonly woken: Set<string>;
+  /** Announces, after the commit, that a conversation has something to send. */
+  wake(conversation: string, kind: OutboxKind): void;
 }
+
+export type OutboxKind = "mail" | "text";
 
 interface StoreEvents {
   /** Sent after the commit. */
-  queued: [conversation: string];
+  queued: [conversation: string, kind: OutboxKind];
 }
 
 export class Store extends EventEmitter<StoreEvents> {
+  /** Rings after each transaction. */
+  readonly written = new Bell();
   readonly #engine: Engine;
   readonly #turns = new Queue();
 
@@ -38,10 +43,11 @@ export class Store extends EventEmitter<StoreEvents> {
 
   /** All or nothing. `work` must wait for nothing but the database. */
   async transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
-    const woken = new Set<string>();
+    const woken: StoreEvents["queued"][] = [];
+    const wake: Tx["wake"] = (conversation, kind) => void woken.push([conversation, kind]);
     let cause: unknown;
     const attempt = (db: Database): Promise<T> =>
-      work({ db, woken }).catch((error: unknown) => {
+      work({ db, wake }).catch((error: unknown) => {
         // A full disk rolls back by itself, and Kysely's failed rollback would then hide the reason.
         cause = error;
         throw error;
@@ -51,7 +57,8 @@ export class Store extends EventEmitter<StoreEvents> {
       .catch((error: unknown) => {
         throw storageProblem(cause ?? error);
       });
-    for (const conversation of woken) this.emit("queued", conversation);
+    this.written.ring();
+    for (const [conversation, kind] of woken) this.emit("queued", conversation, kind);
     return result;
   }
 

@@ -34,7 +34,7 @@ export interface Tables {
     queued_at: number;
   };
   /** The one message on its way to a conversation, with its id and text fixed. */
-  posts: { conversation: string; id: string; body: string; is_answer: number; created_at: number };
+  posts: { conversation: string; id: string; body: string; created_at: number };
   /** Commands that have been taken, so that none runs twice. */
   commands: { key: string; taken_at: number };
   /** What has been said that is to be said only once, such as a greeting or an outage. */

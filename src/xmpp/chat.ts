@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { LoginGate } from "../auth/login-gate.js";
 import { asProblem, Problem } from "../common/problem.js";
@@ -26,9 +27,13 @@ interface ChatEvents {
   /** Online, or else why not. */
   link: [problem: Problem | undefined];
   room: [jid: string, state: RoomState];
+  /** Something newly found not to be as planned in a room that works. */
+  shortfall: [jid: string, text: string];
   message: [message: Incoming];
   /** A direct message came back, perhaps long after the bot's own server took it. */
-  bounce: [id: string, error: StanzaError];
+  bounce: [conversation: string, id: string, error: StanzaError];
+  /** A room has become usable, or a person has shown a sign of life. */
+  reachable: [conversation: string];
 }
 
 interface Link {
@@ -91,8 +96,8 @@ export class Chat extends EventEmitter<ChatEvents> {
   }
 
   /** Unconfirmed, and unchecked for who may be listening: never for anything about mail. */
-  sayNow(post: Post): void {
-    this.#link?.session.post(stanzaOf(post));
+  sayNow(destination: Destination, body: string): void {
+    this.#link?.session.post(stanzaOf({ ...destination, id: randomUUID(), body, createdAt: Date.now() }));
   }
 
   #online(): Link {
@@ -127,11 +132,15 @@ export class Chat extends EventEmitter<ChatEvents> {
 
   #room(session: Session, plan: RoomPlan): Room {
     return new Room(session, {
+      onUsable: () => this.emit("reachable", plan.jid),
       plan,
       nickname: this.#options.nickname,
       selfPingMs: this.#options.pingIntervalMs,
       onMessage: (message) => this.emit("message", message),
       onState: (state) => {
+        const known = this.#roomStates.get(plan.jid)?.shortfalls ?? [];
+        for (const text of state.shortfalls)
+          if (!known.includes(text)) this.emit("shortfall", plan.jid, text);
         this.#roomStates.set(plan.jid, state);
         this.emit("room", plan.jid, state);
       },
@@ -143,10 +152,12 @@ export class Chat extends EventEmitter<ChatEvents> {
     const room = rooms.get(sender);
     if (room) room.receive(stanza);
     else if (!stanza.is("message") || sender === session.jid) return;
-    else if (isError(stanza)) this.emit("bounce", attribute(stanza, "id"), new StanzaError(stanza));
+    else if (isError(stanza)) this.emit("bounce", sender, attribute(stanza, "id"), new StanzaError(stanza));
     else {
       const message = readDirect(stanza);
-      if (message) this.emit("message", message);
+      if (!message) return;
+      this.emit("reachable", sender);
+      this.emit("message", message);
     }
   }
 }

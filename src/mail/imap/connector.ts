@@ -83,7 +83,7 @@ export class Connector {
       return await client.mailboxOpen(path, { readOnly });
     } catch (error) {
       if (!(error instanceof Error && "mailboxMissing" in error)) throw error;
-      throw new MissingFolder(`there is no folder "${path}". Create it, or correct its name.`, {
+      throw new Problem(`there is no folder "${path}". Create it, or correct its name.`, {
         needsPerson: true,
       });
     }
@@ -110,5 +110,3 @@ export class Connector {
     );
   }
 }
-
-export class MissingFolder extends Problem {}

@@ -55,7 +55,6 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       conversation: "text",
       id: "text",
       body: "text",
-      is_answer: "integer",
       created_at: "bigint",
     }),
     keyed("commands", ["key"], { key: "text", taken_at: "bigint" }),

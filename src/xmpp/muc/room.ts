@@ -28,6 +28,7 @@ export interface RoomOptions {
   readonly nickname: string;
   readonly selfPingMs: number;
   onState(state: RoomState): void;
+  onUsable(): void;
   onMessage(message: Incoming): void;
 }
 
@@ -129,8 +130,10 @@ export class Room {
   }
 
   #publish(state: RoomState): void {
+    const wasUsable = this.isUsable;
     this.#state = state;
     this.#options.onState(state);
+    if (this.isUsable && !wasUsable) this.#options.onUsable();
   }
 
   #lookAgain(): void {

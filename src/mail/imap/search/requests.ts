@@ -10,7 +10,7 @@ const FETCH_BATCH = 500;
 
 /** One UID SEARCH. A refusal is an error, never an empty set. */
 export async function searchUids({ client, path }: OpenFolder, criteria: Criteria): Promise<UidSet> {
-  if (isNever(criteria)) return UidSet.EMPTY;
+  if (isNever(criteria)) return UidSet.of([]);
   // imapflow answers a refusal with `false`; only this event tells why.
   let code: string | undefined;
   const noteCode = (event: ResponseEvent): void => {

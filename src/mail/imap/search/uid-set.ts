@@ -2,8 +2,6 @@ type Run = readonly [first: number, last: number];
 
 /** UIDs as runs of consecutive numbers, 16 bytes a run however long it is. */
 export class UidSet {
-  static readonly EMPTY = new UidSet([]);
-
   /** Where each run starts and where the gap after it starts, ascending. */
   readonly #edges: Float64Array;
   readonly size: number;

@@ -1,0 +1,180 @@
+import { asProblem, Problem } from "../common/problem.js";
+import { Backoff, Bell } from "../common/timing.js";
+import { takeText } from "../store/outbox.js";
+import { confirmPost, readPost, type StoredPost, sealPost } from "../store/posts.js";
+import type { OutboxKind, Store, Tx } from "../store/store.js";
+import type { Chat } from "../xmpp/chat.js";
+import type { Destination } from "../xmpp/message.js";
+import { StanzaError } from "../xmpp/stanza.js";
+import { composeMail } from "./compose.js";
+import type { Pacer, Turn } from "./pacer.js";
+import { wireSize } from "./split.js";
+
+const IDLE_MS = 3_600_000;
+const STANZA_OVERHEAD_BYTES = 250;
+/** Refusals of one post's content before it gives way, so that it cannot block all that follows. */
+const CONTENT_REFUSALS = 3;
+/** Another server may return a direct message long after the bot's own took it. */
+const BOUNCE_MEMORY_MS = 10 * 60_000;
+const BOUNCE_MEMORY_POSTS = 100;
+
+export interface CourierOptions {
+  readonly store: Store;
+  readonly chat: Pick<Chat, "canReach" | "deliver" | "wasDelivered">;
+  readonly pacer: Pacer;
+  readonly maxBurst: number;
+  /** Called with the problem at each failure, and with none at each delivery. */
+  report(conversation: string, problem: Problem | undefined): void;
+}
+
+/** A post to send, or how long to wait for one. */
+type Next = { readonly post: StoredPost; readonly inDoubt: boolean } | { readonly waitMs: number };
+
+/**
+ * Drains one conversation's outbox, one post at a time. A post's id and text are on disk before it
+ * is sent, and one that may have got through is looked up in the archive before it is sent again.
+ */
+export class Courier {
+  readonly #destination: Destination;
+  readonly #options: CourierOptions;
+  readonly #work = new Bell();
+  readonly #retry = new Bell();
+  readonly #backoff: Backoff;
+  readonly #recent = new Map<string, string>();
+  #textsWaiting = true;
+  #queueing: AbortController | undefined;
+  /** What the database has yet to learn. It is kept here until then, as the disk may be full. */
+  #outcome: ((tx: Tx) => Promise<unknown>) | undefined;
+  #refusals = 0;
+
+  constructor(destination: Destination, options: CourierOptions) {
+    this.#destination = destination;
+    this.#options = options;
+    // A refused direct message may still land in its reader's archive, once for each try.
+    this.#backoff = new Backoff(500, destination.isRoom ? 30_000 : 15 * 60_000);
+  }
+
+  wake(kind: OutboxKind): void {
+    if (kind === "text") {
+      this.#textsWaiting = true;
+      this.#queueing?.abort();
+    }
+    this.#work.ring();
+  }
+
+  /** Something has changed that may let a held post through. */
+  retryNow(): void {
+    this.#retry.ring();
+    this.#work.ring();
+  }
+
+  /** The text of a post that was thought delivered and has come back; given out once. */
+  recall(id: string): string | undefined {
+    const body = this.#recent.get(id);
+    this.#recent.delete(id);
+    return body;
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      try {
+        const waitMs = await this.#step();
+        if (waitMs > 0) await this.#work.wait(waitMs, signal);
+      } catch (error) {
+        if (!signal.aborted && this.#isReachable)
+          this.#options.report(this.#destination.to, asProblem(error));
+        await this.#record().catch(() => undefined);
+        await this.#retry.wait(this.#backoff.next(), signal);
+      }
+    }
+    await this.#record().catch(() => undefined);
+  }
+
+  get #isReachable(): boolean {
+    return this.#options.chat.canReach(this.#destination);
+  }
+
+  /** Returns how long there is nothing to do. */
+  async #step(): Promise<number> {
+    await this.#record();
+    if (!this.#isReachable) return IDLE_MS;
+    if (this.#textsWaiting) {
+      this.#textsWaiting = false;
+      try {
+        if ((await this.#sendNext(undefined)) === 0) this.#textsWaiting = true;
+      } catch (error) {
+        this.#textsWaiting = true;
+        throw error;
+      }
+      return 0;
+    }
+    this.#queueing = new AbortController();
+    const turn = await this.#options.pacer.turn(this.#queueing.signal);
+    return turn ? this.#sendNext(turn).finally(turn.end) : 0;
+  }
+
+  /** Texts need no turn; mail does. */
+  async #sendNext(turn: Turn | undefined): Promise<number> {
+    const { store, chat } = this.#options;
+    const next = await store.transaction((tx) => this.#next(tx, turn !== undefined));
+    if ("waitMs" in next) return next.waitMs;
+    const post = { ...this.#destination, ...next.post };
+    turn?.weigh(wireSize(post.body) + STANZA_OVERHEAD_BYTES);
+    const arrived = next.inDoubt && (await chat.wasDelivered(post));
+    if (!arrived) await chat.deliver(post).catch((error: unknown) => this.#failed(post, error));
+    this.#outcome = (tx) => confirmPost(tx, post.to, post.id);
+    this.#refusals = 0;
+    this.#backoff.reset();
+    if (!post.isRoom) this.#remember(post);
+    this.#options.report(post.to, undefined);
+    return 0;
+  }
+
+  async #next(tx: Tx, mailToo: boolean): Promise<Next> {
+    const conversation = this.#destination.to;
+    const unconfirmed = await readPost(tx, conversation);
+    if (unconfirmed) return { post: unconfirmed, inDoubt: true };
+    const text = await takeText(tx, conversation);
+    const composed =
+      text === undefined
+        ? mailToo && (await composeMail(tx, this.#destination, this.#options.maxBurst))
+        : { body: text };
+    if (!composed) return { waitMs: IDLE_MS };
+    return "body" in composed
+      ? { post: await sealPost(tx, conversation, composed), inDoubt: false }
+      : composed;
+  }
+
+  #failed(post: StoredPost, error: unknown): never {
+    if (!(error instanceof StanzaError)) throw error;
+    const { to, isRoom } = this.#destination;
+    const blamesContent = error.condition === "policy-violation" && !error.temporary;
+    if (blamesContent && ++this.#refusals >= CONTENT_REFUSALS) {
+      this.#outcome = (tx) => sealPost(tx, to, { body: standInFor(post.body) });
+    } else if (!isRoom) {
+      // The bot's own archive holds a refused message too, so its id would look delivered.
+      this.#outcome = (tx) => sealPost(tx, to, post);
+    }
+    throw new Problem(
+      `the chat server refuses messages to it (${error.message}). They are kept and retried.`,
+    );
+  }
+
+  async #record(): Promise<void> {
+    if (this.#outcome) await this.#options.store.transaction(this.#outcome);
+    this.#outcome = undefined;
+  }
+
+  #remember({ id, body }: StoredPost): void {
+    this.#recent.set(id, body);
+    const [oldest] = this.#recent.keys();
+    if (oldest && this.#recent.size > BOUNCE_MEMORY_POSTS) this.#recent.delete(oldest);
+    setTimeout(() => this.#recent.delete(id), BOUNCE_MEMORY_MS).unref();
+  }
+}
+
+function standInFor(body: string): string {
+  const numbers = body.match(/(?<=^(?:📧 )?)#\d+/gmu) ?? [];
+  const topic = numbers.length > 0 ? ` about ${numbers.join(", ")}` : "";
+  return `⚠️ The chat server would not take a message${topic}, because of its content or size.`;
+}

@@ -1,0 +1,80 @@
+import type { Logger } from "pino";
+import { messageOf, Problem } from "../common/problem.js";
+import { pause, untilAborted } from "../common/timing.js";
+import { backlogs, dropUnentitled, queueTexts } from "../store/outbox.js";
+import { conversationsWithPosts } from "../store/posts.js";
+import type { Store } from "../store/store.js";
+import type { Chat } from "../xmpp/chat.js";
+import type { StanzaError } from "../xmpp/stanza.js";
+import type { Audience } from "./audience.js";
+import { Courier } from "./courier.js";
+import { Pacer } from "./pacer.js";
+
+/** Another server that is down returns a message at once, so it is not sent again at once. */
+const BOUNCE_PAUSE_MS = 60_000;
+
+export interface SenderOptions {
+  readonly store: Store;
+  readonly chat: Chat;
+  readonly audience: Audience;
+  readonly log: Logger;
+  readonly maxBurst: number;
+  /** Called with the problem at each failure, and with none at each delivery. */
+  report(conversation: string, problem: Problem | undefined): void;
+}
+
+/** Drains the outbox until the signal is aborted. Each conversation has a courier, so none holds up another. */
+export async function drainOutbox(options: SenderOptions, signal: AbortSignal): Promise<void> {
+  const { store, chat, audience, log } = options;
+  const courierOptions = { ...options, pacer: new Pacer() };
+  const couriers = new Map<string, Courier>();
+  const running: Promise<void>[] = [];
+
+  function courierOf(conversation: string): Courier {
+    let courier = couriers.get(conversation);
+    if (!courier) {
+      courier = new Courier(audience.destination(conversation), courierOptions);
+      couriers.set(conversation, courier);
+      running.push(courier.run(signal));
+    }
+    return courier;
+  }
+
+  async function takeBack(conversation: string, id: string, error: StanzaError): Promise<void> {
+    const body = couriers.get(conversation)?.recall(id);
+    // A session that ends returns what it had not acknowledged, though the archive has that too.
+    if (body === undefined || error.condition === "recipient-unavailable") return;
+    options.report(
+      conversation,
+      new Problem(`a message came back (${error.message}). It will be sent again.`),
+    );
+    await pause(BOUNCE_PAUSE_MS, signal);
+    await store.transaction((tx) => queueTexts(tx, conversation, [body]));
+  }
+
+  const owed = await store.transaction(async (tx) => {
+    const dropped = await dropUnentitled(tx, (conversation, mailbox) =>
+      mailbox === null
+        ? audience.isKnown(conversation)
+        : audience.mailboxesOf(conversation).includes(mailbox),
+    );
+    if (dropped > 0) log.warn({ dropped }, "dropped messages for people and rooms that have lost access");
+    return [
+      ...(await backlogs(tx)).map(({ conversation }) => conversation),
+      ...(await conversationsWithPosts(tx)),
+    ];
+  });
+
+  store.on("queued", (conversation, kind) => courierOf(conversation).wake(kind));
+  chat.on("link", (problem) => {
+    if (!problem) for (const courier of couriers.values()) courier.retryNow();
+  });
+  chat.on("reachable", (conversation) => couriers.get(conversation)?.retryNow());
+  chat.on("bounce", (conversation, id, error) => {
+    takeBack(conversation, id, error).catch((failure: unknown) => log.error(messageOf(failure)));
+  });
+  for (const conversation of owed) courierOf(conversation);
+
+  await untilAborted(signal);
+  await Promise.all(running);
+}
