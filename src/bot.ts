@@ -1,0 +1,121 @@
+import { setMaxListeners } from "node:events";
+import type { Logger } from "pino";
+import { credentialsFor } from "./auth/credentials.js";
+import type { Services } from "./commands/command.js";
+import { Dispatcher } from "./commands/dispatcher.js";
+import { messageOf } from "./common/problem.js";
+import type { Config } from "./config/schema.js";
+import type { Mailbox } from "./mail/mailbox.js";
+import { openMailbox } from "./mail/open.js";
+import { announce } from "./notify/announce.js";
+import { Audience } from "./notify/audience.js";
+import { greet } from "./notify/greeting.js";
+import { Health, type Part } from "./notify/health.js";
+import { drainOutbox } from "./notify/sender.js";
+import { readCursor } from "./store/mails.js";
+import { Store } from "./store/store.js";
+import { keepTidy } from "./store/upkeep.js";
+import { Chat } from "./xmpp/chat.js";
+
+/** Runs the bot until the signal is aborted. */
+export async function runBot(config: Config, log: Logger, signal: AbortSignal): Promise<void> {
+  setMaxListeners(0, signal);
+  const store = await Store.open(config.data_dir);
+  try {
+    await serve(await assemble(config, store, log), signal);
+  } finally {
+    await store.close();
+  }
+}
+
+async function assemble(config: Config, store: Store, log: Logger): Promise<Services> {
+  const { xmpp, admins } = config;
+  const timeoutMs = config.connect_timeout * 1000;
+  const audience = new Audience(config);
+  const chat = new Chat({
+    jid: xmpp.jid,
+    resource: `mailbell-${await store.instanceId()}`,
+    service: xmpp.service,
+    credentials: credentialsFor({ user: xmpp.jid, password: xmpp.password, oauth: xmpp.oauth }, timeoutMs),
+    nickname: xmpp.nickname,
+    rooms: config.room.map((room) => ({ ...room, owners: admins, allowOpen: room.allow_open })),
+    pingIntervalMs: config.ping_interval * 1000,
+    isKnown: (jid) => audience.isKnown(jid),
+    timeoutMs,
+    log,
+  });
+  const health = new Health({ store, chat, audience, log, noticeAfterMs: config.outage_notice_after * 1000 });
+  const mailboxes = new Map(config.mailbox.map((box) => [box.name, openMailbox(box, config, log)]));
+  return { config, store, chat, audience, health, mailboxes, log };
+}
+
+async function serve(services: Services, signal: AbortSignal): Promise<void> {
+  const { config, store, chat, health, mailboxes, log } = services;
+  const logError = (error: unknown): void => log.error(messageOf(error));
+  const settled = readiness(services);
+  const dispatcher = new Dispatcher(services);
+
+  chat.on("message", (message) => void dispatcher.receive(message).catch(logError));
+  chat.on("link", (problem) => {
+    health.report(CHAT, problem);
+    if (!problem) settled(CHAT);
+  });
+  chat.on("room", (name, { problem }) => {
+    health.report({ kind: "room", name }, problem);
+    settled({ kind: "room", name });
+  });
+  chat.on("shortfall", (name, text) => log.warn(`Room ${name}: ${text}.`));
+
+  await Promise.all([
+    drainOutbox(
+      {
+        ...services,
+        maxBurst: config.max_burst,
+        report: (name, problem) => health.report({ kind: "delivery", name }, problem),
+      },
+      signal,
+    ),
+    chat.run(signal),
+    keepTidy(store, signal, logError),
+    ...[...mailboxes.values()].map((mailbox) => watch(services, mailbox, settled, signal)),
+  ]);
+  await dispatcher.settled();
+}
+
+function watch(
+  services: Services,
+  mailbox: Mailbox,
+  settled: (part: Part) => void,
+  signal: AbortSignal,
+): Promise<void> {
+  const { store, health, log } = services;
+  const part = { kind: "mailbox", name: mailbox.name } as const;
+  return mailbox.watch(
+    {
+      cursor: (folder) => store.transaction((tx) => readCursor(tx, mailbox.name, folder)),
+      advance: (progress) => announce(services, mailbox.name, progress),
+      report(problem): void {
+        health.report(part, problem);
+        // A greeting that fails is tried again with the next connection.
+        (problem ? Promise.resolve() : greet(services, mailbox))
+          .catch((error: unknown) => log.warn({ mailbox: mailbox.name }, messageOf(error)))
+          .finally(() => settled(part));
+      },
+    },
+    signal,
+  );
+}
+
+const CHAT: Part = { kind: "chat", name: "" };
+
+/** Returns a function to call as each part settles. "ready" is logged when the last one has. */
+function readiness({ config, log }: Services): (part: Part) => void {
+  const awaited = new Set([
+    "chat ",
+    ...config.room.map(({ jid }) => `room ${jid}`),
+    ...config.mailbox.map(({ name }) => `mailbox ${name}`),
+  ]);
+  return ({ kind, name }) => {
+    if (awaited.delete(`${kind} ${name}`) && awaited.size === 0) log.info("ready");
+  };
+}

@@ -1,0 +1,35 @@
+import { runBot } from "../bot.js";
+import { messageOf } from "../common/problem.js";
+import { loadConfig } from "../config/load.js";
+import { secretsOf } from "../config/secrets.js";
+import { createLog } from "./log.js";
+
+/** Nothing is lost by leaving sooner: the next start takes up whatever was cut short. */
+const LONGEST_STOP_MS = 4_000;
+
+/** Runs the bot until SIGTERM or SIGINT, and returns the exit code. */
+export async function run(options: { config?: string; debug?: boolean }): Promise<number> {
+  const config = await loadConfig({ file: options.config, env: process.env, cwd: process.cwd() });
+  const log = await createLog(options.debug ? "debug" : config.log_level, secretsOf(config));
+  // Whatever else the bot writes, such as SQLite's journal, is private too.
+  process.umask(0o077);
+
+  const stopping = new AbortController();
+  for (const signal of ["SIGTERM", "SIGINT"] as const) {
+    process.once(signal, () => {
+      log.info("stopping");
+      stopping.abort();
+      setTimeout(() => process.exit(0), LONGEST_STOP_MS);
+    });
+  }
+  // Node's own report would print the whole error, and libraries hang tokens on theirs.
+  process.on("unhandledRejection", (error) => log.error(`unexpected: ${messageOf(error)}`));
+  process.on("uncaughtException", (error) => {
+    log.fatal({ stack: error.stack }, messageOf(error));
+    process.exit(1);
+  });
+
+  await runBot(config, log, stopping.signal);
+  log.info("stopped");
+  return 0;
+}

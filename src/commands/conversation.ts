@@ -1,0 +1,83 @@
+import { Problem } from "../common/problem.js";
+import type { Mailbox } from "../mail/mailbox.js";
+import type { MailRef } from "../mail/results.js";
+import { typed } from "../notify/audience.js";
+import { rememberMail } from "../store/mails.js";
+import { lastNumber, lastShown, mailsByNumber, planNumbers, saveNumbers } from "../store/numbers.js";
+import type { Destination } from "../xmpp/message.js";
+import type { Answer, Services } from "./command.js";
+import { parseNumbers } from "./parse.js";
+import { numbers } from "./wording.js";
+
+export interface NumberedMail {
+  readonly number: number;
+  readonly ref: MailRef;
+  readonly mailbox: Mailbox;
+}
+
+/** A direct chat or a room: the mailboxes that it reaches, and the numbers that it knows mail by. */
+export class Conversation {
+  readonly destination: Destination;
+  /** What `more` does next. */
+  nextPage: (() => Promise<Answer>) | undefined;
+  readonly #services: Services;
+
+  constructor(destination: Destination, services: Services) {
+    this.destination = destination;
+    this.#services = services;
+  }
+
+  get jid(): string {
+    return this.destination.to;
+  }
+
+  get mailboxes(): Mailbox[] {
+    const { audience, mailboxes } = this.#services;
+    return audience.mailboxesOf(this.jid).flatMap((name) => mailboxes.get(name) ?? []);
+  }
+
+  /** A command as it is typed here, in quotes. */
+  typed(command: string): string {
+    return typed(this.destination, command);
+  }
+
+  /** The mails that `args` names. Throws unless this conversation was shown every one of them. */
+  async resolve(args: string): Promise<NumberedMail[]> {
+    const named = parseNumbers(args);
+    if (named.length === 0) throw new Problem("Which mail? Add its number, such as 12, 12-15 or last.");
+    return this.#services.store.transaction(async (tx) => {
+      const highest = await lastNumber(tx, this.jid);
+      const last = (await lastShown(tx, this.jid)) ?? 0;
+      const wanted = [...new Set(named.map((number) => (number === "last" ? last : number)))];
+      const refs = await mailsByNumber(tx, this.jid, wanted);
+      const { mailboxes } = this;
+      const mails = wanted.flatMap((number) => {
+        const ref = refs.get(number);
+        const mailbox = mailboxes.find(({ name }) => name === ref?.mailbox);
+        return ref && mailbox ? [{ number, ref, mailbox }] : [];
+      });
+      const unknown = wanted.filter((number) => !mails.some((mail) => mail.number === number));
+      if (unknown.length > 0) throw this.#unknown(unknown, highest);
+      return mails;
+    });
+  }
+
+  /** Gives mails their numbers here, or finds the ones that they have, and notes where they are now. */
+  number(refs: readonly MailRef[]): Promise<number[]> {
+    return this.#services.store.transaction(async (tx) => {
+      const ids = [];
+      for (const ref of refs) ids.push(await rememberMail(tx, ref));
+      const planned = await planNumbers(tx, this.jid, ids);
+      await saveNumbers(tx, this.jid, planned);
+      return ids.map((id) => planned.get(id) ?? 0);
+    });
+  }
+
+  #unknown(unknown: readonly number[], highest: number): Problem {
+    const advice = `Say ${this.typed("inbox")} or ${this.typed("search")} to find a mail's number.`;
+    if (highest === 0) return new Problem(`No mail has been shown here yet. ${advice}`);
+    const named = numbers(unknown.map((number) => ({ number })));
+    const hint = unknown.some((number) => number > highest) ? `; the highest number is #${highest}` : "";
+    return new Problem(`There is no ${named} here${hint}. ${advice}`);
+  }
+}
