@@ -2,6 +2,7 @@
 // <!-- generated: NAME --> and <!-- end: NAME --> on two lines of its page.
 import { readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { COMMANDS } from "../src/commands/all.js";
 import { KEYS, type Key } from "../src/config/keys.js";
 import { PROVIDERS } from "../src/config/providers.js";
 import { dotted } from "../src/config/tree.js";
@@ -15,6 +16,12 @@ export interface GeneratedTable {
 }
 
 export const TABLES: GeneratedTable[] = [
+  {
+    name: "commands",
+    page: "docs/commands.md",
+    header: ["Command", "Does"],
+    rows: COMMANDS.map(({ usage, summary }) => [usage.split(" | ").map(code).join(", "), summary]),
+  },
   {
     name: "keys",
     page: "docs/configuration.md",

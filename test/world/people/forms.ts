@@ -8,7 +8,7 @@ export type FormValues = Record<string, boolean | string | string[]>;
 function readValue(field: Element): FormValues[string] {
   const values = field.getChildren("value").map((value) => value.text());
   if (field.attrs.type === "boolean") return values[0] === "1" || values[0] === "true";
-  return field.attrs.type?.endsWith("-multi") ? values : (values[0] ?? "");
+  return field.attrs.type?.endsWith("-multi") ? values.sort() : (values[0] ?? "");
 }
 
 /** Booleans come out as booleans, however the server spells them. */
