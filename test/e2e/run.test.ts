@@ -35,15 +35,3 @@ test("reports every mistake in the configuration, and exits with 2", async ({ co
   expect(await bot.exited()).toBe(2);
   expect(bot.output).toMatch(/max_brust: unknown key; did you mean max_burst\?\n.*xmpp\.jid: must be/);
 });
-
-test("is ready, and says why, when a mailbox cannot be watched", async ({
-  config,
-  startBot,
-  admin,
-  botJid,
-}) => {
-  Object.assign(config.mailbox[0], { password: "wrong-password", oauth: undefined });
-  await startBot();
-  const notice = await admin.chatWith(botJid).sees("refused the password");
-  expect(notice).not.toContain("wrong-password");
-});

@@ -1,4 +1,5 @@
-import { writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
@@ -66,6 +67,17 @@ export class Bot {
 
   get pid(): number | undefined {
     return this.#runs.at(-1)?.child.pid;
+  }
+
+  /** Resident memory now, or at its peak. */
+  memoryMb(field: "VmRSS" | "VmHWM"): number {
+    const status = readFileSync(`/proc/${this.pid}/status`, "utf8");
+    return Math.round(Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)?.[1]) / 1024);
+  }
+
+  /** With 0, every write to a file fails, as on a full disk. */
+  limitFileSize(bytes: number | "unlimited"): void {
+    execFileSync("prlimit", ["--pid", String(this.pid), `--fsize=${bytes}:`]);
   }
 
   /** Standard output and error of every run so far. */

@@ -19,6 +19,7 @@
 import { test as base, type TestAPI } from "vitest";
 import { Bot, type BotOptions } from "./bot.js";
 import { type BotConfig, botConfig } from "./config.js";
+import { FaultyLink } from "./faulty-link.js";
 import type { Inbox } from "./inbox.js";
 import { unique } from "./names.js";
 import type { WorldOptions, XmppServerName } from "./options.js";
@@ -42,6 +43,8 @@ export interface Fixtures {
   botJid: string;
   /** Mailbox "support" for `admin` and `room`, with refresh tokens for chat and mail. Free to change. */
   config: BotConfig;
+  /** Routes `config` through links that the test can break. */
+  links: { chat: FaultyLink; mail: FaultyLink };
   /** A bot that is not yet launched, for one that is to fail or is configured through `env`. */
   newBot: (options: BotOptions) => Bot;
   /** Starts a bot, by default with `config`, and waits until it is ready. */
@@ -97,6 +100,17 @@ export function testOn(
     botJid: async ({ world }, use) => use(await world.addUser(unique("bot"))),
     config: ({ world, botJid, admin, inbox, room }, use) =>
       use(botConfig(world, { botJid, admin: admin.jid, inbox, rooms: [room] })),
+    links: async ({ world, config }, use) => {
+      const [chat, mail] = await Promise.all([
+        FaultyLink.to(world.urls.xmpp),
+        FaultyLink.to(world.urls.imaps),
+      ]);
+      config.xmpp.service = chat.url;
+      config.mailbox[0].url = mail.url;
+      await use({ chat, mail });
+      chat.close();
+      mail.close();
+    },
     newBot: async ({ world, task }, use) => {
       const bots: Bot[] = [];
       await use((botOptions) => {

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
 import { HOST } from "./names.js";
+import { now } from "./waiting.js";
 
 type Fields = Record<string, string | undefined>;
 type Answer = [status: number, body: object];
@@ -51,6 +52,12 @@ export class TokenIssuer {
     const closed = new Promise((resolve) => this.#server.close(resolve));
     this.#server.closeAllConnections();
     await closed;
+  }
+
+  /** When the next request came, as `now()` tells time. */
+  async nextRequest(): Promise<number> {
+    await once(this.#server, "request");
+    return now();
   }
 
   /** An access token for a JID or a mail address. A negative `ttl` gives one that has expired. */

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { connect } from "node:net";
 import MailComposer from "nodemailer/lib/mail-composer";
 import SMTPConnection from "nodemailer/lib/smtp-connection";
 import { HOST } from "./names.js";
@@ -28,7 +30,10 @@ export async function compose(mail: Mail, to: string): Promise<Buffer> {
 
 /** Delivers in order over one LMTP connection; returns the time of the last acknowledgement. */
 export async function deliver(port: number, to: string, mails: Buffer[]): Promise<number> {
-  const lmtp = new SMTPConnection({ host: HOST, port, name: "localhost", lmtp: true, ignoreTLS: true });
+  // With Nagle's algorithm, each mail would wait 40 ms for an acknowledgement.
+  const connection = connect({ host: HOST, port, noDelay: true });
+  await once(connection, "connect");
+  const lmtp = new SMTPConnection({ connection, name: "localhost", lmtp: true, ignoreTLS: true });
   let abort: (error: Error) => void = () => {};
   lmtp.on("error", (error: Error) => abort(error));
   const step = (begin: (done: (error?: Error | null) => void) => void): Promise<void> =>

@@ -21,6 +21,8 @@ export interface WorldOptions {
   imapStarttls?: boolean;
   /** False: Dovecot does not announce IDLE. */
   idle?: boolean;
+  /** False: Prosody lets a destroyed room's address be used again. */
+  tombstones?: boolean;
 }
 
 export type Settings = Required<WorldOptions>;
@@ -33,6 +35,7 @@ export function withDefaults(options: WorldOptions): Settings {
     xmppStarttls: true,
     imapStarttls: true,
     idle: true,
+    tombstones: true,
     ...options,
   };
 }

@@ -70,5 +70,7 @@ function refusal(error: StanzaError, bot: string): Problem {
     gone: `The server keeps a destroyed room's address blocked. Have its admin create it again (or, in Prosody, set muc_tombstones = false), or use another address.`,
   };
   const remedy = remedies[error.condition] ?? "Check the room's address, and that its service is up.";
-  return new Problem(`it would not let the bot in (${error.message}). ${remedy}`);
+  return new Problem(`it would not let the bot in (${error.message}). ${remedy}`, {
+    needsPerson: error.condition === "gone",
+  });
 }

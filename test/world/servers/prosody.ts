@@ -45,6 +45,7 @@ tokeninfo_url = "http://${HOST}:${ports.issuer}/tokeninfo?access_token="
 
 VirtualHost "${DOMAIN}"
 Component "${ROOM_SERVICE}" "muc"
+  muc_tombstones = ${settings.tombstones}
   modules_enabled = ${luaList([archive && "muc_mam"])}
 Component "upload.${DOMAIN}" "http_file_share"
   http_host = "${HOST}"

@@ -1,0 +1,67 @@
+import type { Bot } from "../../test/world/bot.js";
+import type { FaultyLink } from "../../test/world/faulty-link.js";
+import type { Person } from "../../test/world/people/person.js";
+import type { World } from "../../test/world/world.js";
+
+export interface Scene {
+  world: World;
+  bot: Bot;
+  reader: Person;
+  room: string;
+  chatLink: FaultyLink;
+  mailLink: FaultyLink;
+}
+
+export interface Fault {
+  name: string;
+  /** How often it is drawn, relative to the others. */
+  weight: number;
+  endsProcess?: true;
+  strike(scene: Scene): unknown;
+}
+
+export const FAULTS: Fault[] = [
+  {
+    name: "SIGKILL",
+    weight: 6,
+    endsProcess: true,
+    async strike({ bot }) {
+      await bot.kill();
+      bot.launch();
+    },
+  },
+  {
+    name: "chat server restarted",
+    weight: 1,
+    async strike({ world, reader, room }) {
+      await world.xmpp.restart();
+      await reader.join(room);
+    },
+  },
+  { name: "mail server restarted", weight: 1, strike: ({ world }) => world.dovecot.restart() },
+  { name: "chat link cut", weight: 3, strike: ({ chatLink }) => chatLink.cut() },
+  { name: "mail link cut", weight: 2, strike: ({ mailLink }) => mailLink.cut() },
+  { name: "chat link stalled", weight: 1, strike: ({ chatLink }) => chatLink.stall() },
+  { name: "confirmations lost", weight: 2, strike: ({ chatLink }) => chatLink.stall("down") },
+  { name: "mail link stalled", weight: 1, strike: ({ mailLink }) => mailLink.stall() },
+  {
+    name: "tokens expired",
+    weight: 1,
+    strike({ world, chatLink, mailLink }) {
+      world.issuer.expireAll();
+      chatLink.cut();
+      mailLink.cut();
+    },
+  },
+  {
+    name: "kicked",
+    weight: 2,
+    async strike({ reader, room }) {
+      // An owner cannot be kicked by another owner.
+      const { element, from } = await reader.seesOnline(`${room}/mailbell`);
+      const jid = element.getChild("x", "http://jabber.org/protocol/muc#user")?.getChild("item")?.attrs.jid;
+      await reader.setAffiliation(room, jid.replace(/\/.*/, ""), "member");
+      await reader.kick(room, from.slice(room.length + 1));
+    },
+  },
+];

@@ -1,0 +1,147 @@
+// Delivers numbered mails while things break, and has a client that is not ours count what arrived.
+import { setTimeout as sleep } from "node:timers/promises";
+import { Bot } from "../../test/world/bot.js";
+import { botConfig } from "../../test/world/config.js";
+import { FaultyLink } from "../../test/world/faulty-link.js";
+import { unique } from "../../test/world/names.js";
+import { allFrom } from "../../test/world/people/archive.js";
+import { eventually } from "../../test/world/waiting.js";
+import type { World } from "../../test/world/world.js";
+import { FAULTS, type Fault, type Scene } from "./faults.js";
+
+export interface SoakPlan {
+  mails: number;
+  faults: number;
+  seed: number;
+}
+
+export interface Tally {
+  lost: number;
+  repeated: number;
+  outOfOrder: number;
+}
+
+export interface SoakResult {
+  room: Tally;
+  direct: Tally;
+  faults: Record<string, number>;
+  /** Of the process that lives through the second half, after each of its faults. */
+  memoryMb: number[];
+}
+
+const RECOVERY = { timeout: 90_000 };
+/** Mail takes this long to be noticed and posted, so a fault can strike at any stage of that. */
+const LONGEST_FUSE_MS = 800;
+
+/** Park and Miller's generator: the same numbers in [0, 1) for the same seed. */
+function seeded(seed: number): () => number {
+  let state = (seed * 2_654_435_761) % 2_147_483_647 || 1;
+  return () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state / 2_147_483_647;
+  };
+}
+
+/** Every fault once, and then by weight. The second half spares the process, so that a leak would show. */
+function schedule(count: number, random: () => number): Fault[] {
+  return Array.from({ length: count }, (_, index) => {
+    const bag = FAULTS.filter(
+      ({ endsProcess }) => !endsProcess || index < count / 2 + FAULTS.length / 2,
+    ).flatMap((fault): Fault[] => Array(fault.weight).fill(fault));
+    return FAULTS[index] ?? (bag[Math.floor(random() * bag.length)] as Fault);
+  });
+}
+
+function tally(bodies: string[], mails: number): Tally {
+  const numbers = bodies.flatMap((body) =>
+    [...body.matchAll(/Soak (\d+)\./g)].map(([, number]) => Number(number)),
+  );
+  const distinct = [...new Set(numbers)];
+  return {
+    lost: mails - distinct.length,
+    repeated: numbers.length - distinct.length,
+    outOfOrder: distinct.filter((number, index) => number < (distinct[index - 1] ?? 0)).length,
+  };
+}
+
+export async function soak(
+  world: World,
+  plan: SoakPlan,
+  onRound = (_text: string): void => {},
+): Promise<SoakResult> {
+  const [reader, botJid] = await Promise.all([world.person(unique("reader")), world.addUser(unique("bot"))]);
+  const [inbox, room] = [world.inbox(`${unique("soak")}@example.org`), world.room(unique("soak"))];
+  const [chatLink, mailLink] = await Promise.all([
+    FaultyLink.to(world.urls.xmpp),
+    FaultyLink.to(world.urls.imaps),
+  ]);
+  const config = botConfig(world, { botJid, admin: reader.jid, inbox, rooms: [room] });
+  Object.assign(config, { max_burst: 0, ping_interval: 0.5, connect_timeout: 2 });
+  config.xmpp.service = chatLink.url;
+  config.mailbox[0].url = mailLink.url;
+  const bot = await Bot.start(world, { config });
+  await reader.join(room);
+  const scene: Scene = { world, bot, reader, room, chatLink, mailLink };
+
+  let sent = 0;
+  const deliver = (count: number): Promise<number> =>
+    inbox.receive(Array.from({ length: count }, () => ({ subject: `Soak ${++sent}.` })));
+  // The direct chat shows progress, as the server keeps it for a reader who is away.
+  const caughtUp = (): Promise<void> =>
+    eventually(
+      `mail ${sent} is posted`,
+      () => reader.chatWith(botJid).messages.some(({ body }) => body.includes(`Soak ${sent}.`)),
+      RECOVERY,
+    );
+
+  const random = seeded(plan.seed);
+  const result = { faults: {} as Record<string, number>, memoryMb: [] as number[] };
+  try {
+    for (const [round, fault] of schedule(plan.faults, random).entries()) {
+      const share = (plan.mails - 1 - sent) / (plan.faults - round);
+      const isLast = round === plan.faults - 1;
+      // Lone mails take another path than crowds do.
+      await deliver(
+        Math.max(
+          1,
+          Math.min(plan.mails - 1 - sent, isLast ? share : random() < 0.4 ? 1 : Math.ceil(share * 1.5)),
+        ),
+      );
+      await Promise.race([
+        sleep(random() * LONGEST_FUSE_MS),
+        ...(random() < 0.5 ? [nextWrite(chatLink)] : []),
+      ]);
+      await fault.strike(scene);
+      await caughtUp();
+      result.faults[fault.name] = (result.faults[fault.name] ?? 0) + 1;
+      result.memoryMb = fault.endsProcess ? [] : [...result.memoryMb, bot.memoryMb("VmRSS")];
+      onRound(`${round + 1}/${plan.faults} ${fault.name}, ${sent} mails`);
+    }
+    await deliver(1);
+    await Promise.all([caughtUp(), reader.in(room).sees(`Soak ${sent}.`, RECOVERY)]);
+    const count = async (peer: string): Promise<Tally> =>
+      tally(
+        (await allFrom(reader, peer, peer === room)).map(({ body }) => body),
+        sent,
+      );
+    return { ...result, room: await count(room), direct: await count(botJid) };
+  } catch (error) {
+    throw new Error(`${error}\nThe bot's log ends:\n${bot.output.slice(-4000)}`);
+  } finally {
+    await bot.kill();
+    chatLink.close();
+    mailLink.close();
+  }
+}
+
+/** A post has just left the bot, and is not confirmed yet: the worst moment for a fault. */
+function nextWrite(link: FaultyLink): Promise<void> {
+  let before = link.passed.up;
+  return link
+    .until("a post", () => {
+      const isPost = link.passed.up - before > 300;
+      before = link.passed.up;
+      return isPost;
+    })
+    .catch(() => {});
+}
