@@ -4,11 +4,13 @@ import { credentialsFor } from "./auth/credentials.js";
 import type { Services } from "./commands/command.js";
 import { Dispatcher } from "./commands/dispatcher.js";
 import { messageOf } from "./common/problem.js";
+import { Bell } from "./common/timing.js";
 import type { Config } from "./config/schema.js";
 import type { Mailbox } from "./mail/mailbox.js";
 import { openMailbox } from "./mail/open.js";
 import { announce } from "./notify/announce.js";
 import { Audience } from "./notify/audience.js";
+import { announceFragments } from "./notify/fragments.js";
 import { greet } from "./notify/greeting.js";
 import { Health, type Part } from "./notify/health.js";
 import { drainOutbox } from "./notify/sender.js";
@@ -82,7 +84,7 @@ async function serve(services: Services, signal: AbortSignal): Promise<void> {
   await dispatcher.settled();
 }
 
-function watch(
+async function watch(
   services: Services,
   mailbox: Mailbox,
   settled: (part: Part) => void,
@@ -90,12 +92,16 @@ function watch(
 ): Promise<void> {
   const { store, health, log } = services;
   const part = { kind: "mailbox", name: mailbox.name } as const;
-  return mailbox.watch(
+  const fragmentCame = new Bell();
+  const watching = mailbox.watch(
     {
       cursor: (folder) => store.transaction((tx) => readCursor(tx, mailbox.name, folder)),
-      advance: (progress) => announce(services, mailbox.name, progress),
+      async advance(progress): Promise<void> {
+        if (await announce(services, mailbox.name, progress)) fragmentCame.ring();
+      },
       report(problem): void {
         health.report(part, problem);
+        if (!problem) fragmentCame.ring();
         // A greeting that fails is tried again with the next connection.
         (problem ? Promise.resolve() : greet(services, mailbox))
           .catch((error: unknown) => log.warn({ mailbox: mailbox.name }, messageOf(error)))
@@ -104,6 +110,7 @@ function watch(
     },
     signal,
   );
+  await Promise.all([watching, announceFragments(services, mailbox, fragmentCame, signal)]);
 }
 
 const CHAT: Part = { kind: "chat", name: "" };

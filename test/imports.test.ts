@@ -8,7 +8,7 @@ const BELOW_NOTIFY = ["common", "config", "message", "auth", "mail", "xmpp", "st
 const MAY_IMPORT: Record<string, string[]> = {
   common: [],
   config: [],
-  message: [],
+  message: ["common"],
   auth: ["common", "config"],
   mail: ["common", "config", "auth", "message"],
   xmpp: ["common", "auth"],

@@ -2,9 +2,11 @@ import { createReadStream } from "node:fs";
 import { fieldOf, messageOf, Problem } from "../common/problem.js";
 import { sourceOfBytes } from "../message/bytes.js";
 import { cleanLine } from "../message/clean.js";
+import { joinPieces, missingFrom, type Piece, pieceOf } from "../message/fragments.js";
 import { Header } from "../message/header.js";
-import { type Depth, summarize } from "../message/summarize.js";
-import type { Summary } from "../message/summary.js";
+import type { MailSource } from "../message/source.js";
+import { summarize } from "../message/summarize.js";
+import type { Fragment, Summary } from "../message/summary.js";
 import { notification } from "../notify/wording.js";
 
 const MAX_FILE_MB = 200;
@@ -26,12 +28,23 @@ const FILE_ERRORS = new Map([
 
 /** Prints what would be posted for each file, and returns the exit code. */
 export async function preview(files: readonly string[], options: { json?: boolean }): Promise<number> {
+  const depth = options.json ? "full" : "preview";
+  const joiner = new Joiner();
   let printed = 0;
   for (const file of files) {
     try {
-      const summary = await summarizeFile(file, options.json ? "full" : "preview");
-      const text = notification(summary, { number: 1, mailbox: "preview" });
-      if (options.json) console.log(JSON.stringify({ file, ...summary, notification: text }));
+      const source = await sourceOfFile(file);
+      const summary = await summarize(source, depth);
+      const whole = await joiner.add(summary, source);
+      const joined = whole && (await summarize(whole, depth));
+      const text = notification(joined ?? summary, { number: 1, mailbox: "preview" });
+      const contents = joined && {
+        snippet: joined.snippet,
+        text: joined.text,
+        attachments: joined.attachments,
+        joined,
+      };
+      if (options.json) console.log(JSON.stringify({ file, ...summary, ...contents, notification: text }));
       else console.log(printed > 0 ? `\n${text}` : text);
       printed += 1;
     } catch (error) {
@@ -42,7 +55,24 @@ export async function preview(files: readonly string[], options: { json?: boolea
   return printed === files.length ? 0 : 1;
 }
 
-async function summarizeFile(file: string, depth: Depth): Promise<Summary> {
+/** Gathers the fragments among the files. */
+class Joiner {
+  readonly #series = new Map<string, (Fragment & Piece)[]>();
+
+  /** The whole mail, if this fragment completes one. */
+  async add({ fragment, from }: Summary, source: MailSource): Promise<MailSource | undefined> {
+    if (!fragment) return undefined;
+    const series = `${from.address.toLowerCase()} ${fragment.id}`;
+    const others = this.#series.get(series)?.filter(({ number }) => number !== fragment.number) ?? [];
+    const pieces = [...others, { ...fragment, ...(await pieceOf(source)) }].sort(
+      (a, b) => a.number - b.number,
+    );
+    this.#series.set(series, pieces);
+    return missingFrom(pieces).length === 0 ? joinPieces(pieces) : undefined;
+  }
+}
+
+async function sourceOfFile(file: string): Promise<MailSource> {
   const source = sourceOfBytes(await readLimited(file));
   const header = new Header(source.header);
   if (!MAIL_FIELDS.some((name) => header.has(name))) {
@@ -51,7 +81,7 @@ async function summarizeFile(file: string, depth: Depth): Promise<Summary> {
       `${cause}. Save the mail as an .eml file ("Show original" or "View source") and try again.`,
     );
   }
-  return summarize(source, depth);
+  return source;
 }
 
 /** Counts as it reads, since a pipe has no size to ask for. */

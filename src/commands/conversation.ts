@@ -1,7 +1,9 @@
 import { Problem } from "../common/problem.js";
+import type { FiledFragment } from "../mail/join.js";
 import type { Mailbox } from "../mail/mailbox.js";
 import type { MailRef } from "../mail/results.js";
 import { typed } from "../notify/audience.js";
+import { fragmentsIn, seriesOf } from "../store/fragments.js";
 import { rememberMail } from "../store/mails.js";
 import { lastNumber, lastShown, mailsByNumber, planNumbers, saveNumbers } from "../store/numbers.js";
 import type { Destination } from "../xmpp/message.js";
@@ -11,7 +13,10 @@ import { numbers } from "./wording.js";
 
 export interface NumberedMail {
   readonly number: number;
+  readonly id: number;
   readonly ref: MailRef;
+  /** Empty unless it came in pieces. */
+  readonly fragments: readonly FiledFragment[];
   readonly mailbox: Mailbox;
 }
 
@@ -51,11 +56,20 @@ export class Conversation {
       const wanted = [...new Set(named.map((number) => (number === "last" ? last : number)))];
       const refs = await mailsByNumber(tx, this.jid, wanted);
       const { mailboxes } = this;
-      const mails = wanted.flatMap((number) => {
+      const mails: NumberedMail[] = [];
+      for (const number of wanted) {
         const ref = refs.get(number);
         const mailbox = mailboxes.find(({ name }) => name === ref?.mailbox);
-        return ref && mailbox ? [{ number, ref, mailbox }] : [];
-      });
+        if (!ref || !mailbox) continue;
+        const series = await seriesOf(tx, ref.id);
+        mails.push({
+          number,
+          id: ref.id,
+          ref,
+          mailbox,
+          fragments: series ? await fragmentsIn(tx, series) : [],
+        });
+      }
       const unknown = wanted.filter((number) => !mails.some((mail) => mail.number === number));
       if (unknown.length > 0) throw this.#unknown(unknown, highest);
       return mails;

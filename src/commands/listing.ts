@@ -1,5 +1,6 @@
 import type { ListedMail, Results } from "../mail/results.js";
-import { mailLine, shortDate } from "../notify/wording.js";
+import { shortDate } from "../notify/dates.js";
+import { mailLine } from "../notify/wording.js";
 import type { Conversation } from "./conversation.js";
 
 const PAGE = 10;
@@ -32,7 +33,7 @@ export function listResults(
 function line(mail: ListedMail, number: number, nameMailbox: boolean): string {
   const marks = [...(mail.seen ? [] : ["●"]), ...(mail.starred ? ["⭐"] : [])];
   const facts = [
-    [shortDate(mail.receivedAt), ...marks].join(" "),
+    [shortDate(mail.receivedAt, undefined), ...marks].join(" "),
     ...(nameMailbox ? [mail.ref.mailbox] : []),
   ];
   return [mailLine(mail.headline, number), ...facts].join(" · ");

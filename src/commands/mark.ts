@@ -57,7 +57,7 @@ async function setFlag(
     async (mailbox) => {
       const own = mails.filter((mail) => mail.mailbox === mailbox);
       const refs = await mailbox.setFlag(
-        own.map(({ ref }) => ref),
+        own.flatMap(({ ref, fragments }) => [ref, ...fragments.map((fragment) => fragment.ref)]),
         flag,
         on,
       );

@@ -1,9 +1,11 @@
 import { Problem } from "../common/problem.js";
+import { summarize } from "../message/summarize.js";
 import { splitText } from "../notify/split.js";
 import { fullMail } from "../notify/wording.js";
 import { type Answer, defineCommand } from "./command.js";
 import type { Conversation, NumberedMail } from "./conversation.js";
 import { failureIn } from "./each-mailbox.js";
+import { withMail } from "./open-mail.js";
 import { gone } from "./wording.js";
 
 const MOST_MAILS = 10;
@@ -26,12 +28,13 @@ export const show = defineCommand({
 });
 
 async function textOf(conversation: Conversation, mail: NumberedMail): Promise<string> {
-  const { number, mailbox, ref } = mail;
+  const { number, mailbox } = mail;
   try {
-    const opened = await mailbox.open(ref);
-    if (!opened) return gone([mail]);
-    await conversation.number([opened.ref]);
-    return fullMail(opened.summary, { number, mailbox: mailbox.name, receivedAt: opened.receivedAt });
+    const text = await withMail(mail, async ({ ref, source, receivedAt }) => {
+      await conversation.number([ref]);
+      return fullMail(await summarize(source, "full"), { number, mailbox: mailbox.name, receivedAt });
+    });
+    return text ?? gone([mail]);
   } catch (error) {
     return failureIn(mailbox, error).line;
   }

@@ -126,6 +126,10 @@ export const configSchema = z
       value.seconds(0).default(120),
       "Seconds that an outage lasts before people are told",
     ),
+    fragment_wait: key(
+      value.seconds().default(900),
+      "Seconds to wait for the next piece of a mail that was sent in several",
+    ),
     max_command_age: key(
       value.seconds().default(300),
       "Seconds after which a delayed chat command is no longer run",

@@ -1,4 +1,5 @@
 import type { Problem } from "../common/problem.js";
+import type { MailSource } from "../message/source.js";
 import type { Headline, Summary } from "../message/summary.js";
 import type { Query } from "./query/query.js";
 import type { MailRef, Results } from "./results.js";
@@ -41,7 +42,7 @@ export type Flag = "seen";
 
 export interface OpenedMail {
   readonly ref: MailRef;
-  readonly summary: Summary;
+  readonly source: MailSource;
   readonly receivedAt: Date;
 }
 
@@ -55,8 +56,8 @@ export interface Mailbox {
   /** The newest mail of each watched folder, as of now. */
   horizons(): Promise<Horizon[]>;
   search(query: Query): Promise<Results>;
-  /** Undefined if the mail is gone. */
-  open(ref: MailRef): Promise<OpenedMail | undefined>;
+  /** Lends the mail to `work`, which must not use this mailbox otherwise. Undefined if the mail is gone. */
+  read<T>(ref: MailRef, work: (mail: OpenedMail) => Promise<T>): Promise<T | undefined>;
   /** Returns the mails that were changed, with where they are now; those that are gone are left out. */
   setFlag(refs: readonly MailRef[], flag: Flag, on: boolean): Promise<MailRef[]>;
   /** Marks all mail up to the horizons as read, and returns how many were unread. */

@@ -1,3 +1,4 @@
+import { fromUtf16 } from "./charset.js";
 import type { MailSource } from "./source.js";
 import { sourceOfWire } from "./split.js";
 
@@ -12,14 +13,6 @@ export function sourceOfBytes(raw: Buffer): MailSource {
   const mail = withCrlf(fromUtf16(raw));
   const preamble = PREAMBLE.exec(mail.toString("latin1", 0, SNIFFED_BYTES))?.[0] ?? "";
   return sourceOfWire(mail.subarray(preamble.length));
-}
-
-/** A mail starts with ASCII, so the zero bytes give UTF-16 away even without a byte-order mark. */
-function fromUtf16(raw: Buffer): Buffer {
-  const start = raw.toString("latin1", 0, 4);
-  if (/^(?:\xff\xfe|[^\0]\0[^\0]\0)/.test(start)) return Buffer.from(new TextDecoder("utf-16le").decode(raw));
-  if (/^(?:\xfe\xff|\0[^\0]\0[^\0])/.test(start)) return Buffer.from(new TextDecoder("utf-16be").decode(raw));
-  return raw;
 }
 
 function withCrlf(raw: Buffer): Buffer {

@@ -1,4 +1,4 @@
-const LINE_BREAK = /\r\n?|[\v\f\u0085\u2028\u2029]/g;
+const LINE_BREAK = /\r\r?\n|\r|[\v\f\u0085\u2028\u2029]/g;
 /** Controls, direction overrides, what XML forbids, and invisible padding. */
 const UNWANTED =
   /[^\P{Cc}\n\t]|[\p{Bidi_Control}\p{Noncharacter_Code_Point}\u00ad\u180e\u200b\u2060-\u206f\ufeff\ufff9-\ufffb]|\u034f/gu;

@@ -1,6 +1,8 @@
 import libmime from "libmime";
 import { parseAddressHeader } from "mailparser";
+import { decodeBytes, isLegacyCharset } from "./charset.js";
 import { cleanLine } from "./clean.js";
+import { decodeWords } from "./encoded-words.js";
 import { MAX_FIELD_LENGTH, MAX_HEADER_BYTES } from "./limits.js";
 import type { Address } from "./summary.js";
 
@@ -19,8 +21,13 @@ const FIELD = /^([!-9;-~]+)[ \t]*:(.*)$/s;
 export class Header {
   /** Unfolded values by lower-case name, one character to a byte. */
   readonly #fields = new Map<string, string[]>();
+  readonly #block: Buffer;
+  readonly #charset: string;
 
-  constructor(block: Buffer) {
+  /** `charset` is what raw bytes that are not UTF-8 are most likely in. */
+  constructor(block: Buffer, charset = "") {
+    this.#block = block;
+    this.#charset = charset;
     for (const line of block.toString("latin1", 0, MAX_HEADER_BYTES).split(/\r?\n(?![ \t])/)) {
       if (line === "") break;
       const [, name, value] = FIELD.exec(line) ?? [];
@@ -31,20 +38,41 @@ export class Header {
     }
   }
 
+  inCharset(charset: string): Header {
+    return charset === "" ? this : new Header(this.#block, charset);
+  }
+
+  /** A legacy charset that the header names, for its body or in an encoded word; else empty. */
+  get legacyCharset(): string {
+    const fields = ["content-type", "subject", "from", "to"]
+      .map((name) => this.#fields.get(name)?.[0])
+      .join(" ");
+    const named = [...fields.matchAll(/(?:charset ?= ?"?|=\?)([\w-]+)/gi)].map(([, name = ""]) => name);
+    return named.find(isLegacyCharset) ?? "";
+  }
+
   has(name: string): boolean {
     return this.#fields.has(name);
   }
 
   /** The first such field as one clean line; empty if there is none. */
   text(name: string): string {
-    return cleanLine(libmime.decodeWords(this.#first(name)));
+    return cleanLine(decodeWords(this.#first(name), this.#charset));
+  }
+
+  /** Every such field, from the top. */
+  all(name: string): string[] {
+    return (this.#fields.get(name) ?? []).map((value) => cleanLine(this.#decode(value)));
   }
 
   /** The mailboxes in every such field, with groups flattened. */
   addresses(name: string): Address[] {
     const list = (this.#fields.get(name) ?? []).join(",").slice(0, MAX_FIELD_LENGTH);
     // Punycode stays as it is, so that a look-alike domain shows.
-    return parseAddressHeader(decodeBytes(list), { flatten: true, decodePunycode: false })
+    return parseAddressHeader(this.#withUtf8Words(this.#decode(list)), {
+      flatten: true,
+      decodePunycode: false,
+    })
       .value.map((entry) => ({ name: cleanLine(entry.name), address: cleanLine(entry.address ?? "") }))
       .filter((entry) => entry.name !== "" || entry.address !== "");
   }
@@ -55,13 +83,20 @@ export class Header {
   }
 
   #first(name: string): string {
-    return decodeBytes(this.#fields.get(name)?.[0] ?? "");
+    return this.#decode(this.#fields.get(name)?.[0] ?? "");
   }
-}
 
-/** Raw bytes in a header are UTF-8 (RFC 6532). */
-function decodeBytes(value: string): string {
-  return Buffer.from(value, "latin1").toString().trim();
+  #decode(value: string): string {
+    if (/^[ -~\t]*$/.test(value)) return value.trim();
+    return decodeBytes(Buffer.from(value, "latin1"), "", this.#charset || this.legacyCharset).text.trim();
+  }
+
+  /** Mends the charsets of encoded words, which stay encoded so that their commas and brackets stay text. */
+  #withUtf8Words(value: string): string {
+    return value.replace(/(?:=\?[^?\s]{0,40}\?[bq]\?[^?]*\?=(?:\s+(?==\?))?)+/gi, (words) => {
+      return `=?utf-8?B?${Buffer.from(decodeWords(words, this.#charset)).toString("base64")}?=`;
+    });
+  }
 }
 
 /** The media type that a header declares, or `fallback` if it declares no valid one (RFC 2045 §5.2). */

@@ -1,6 +1,8 @@
 import { clip, clipMiddle } from "./clean.js";
+import { fragmentOf } from "./fragments.js";
 import { Header } from "./header.js";
 import type { Headline } from "./summary.js";
+import { warningsIn } from "./trust.js";
 
 /** The longest line that RFC 5322 allows. */
 const MAX_LENGTH = 998;
@@ -13,7 +15,11 @@ export async function readHeadline(header: Buffer): Promise<Headline> {
 export function headlineOf(header: Header): Headline {
   const authors = header.addresses(header.has("from") ? "from" : "sender");
   const from = authors.find(({ address }) => address !== "") ?? authors[0];
+  const warnings = warningsIn(header);
+  const fragment = fragmentOf(header);
   return {
+    ...(warnings.length > 0 && { warnings }),
+    ...(fragment && { fragment }),
     from: {
       name: clip(from?.name ?? "", MAX_LENGTH),
       address: clipMiddle(from?.address ?? "", MAX_LENGTH, MAX_LENGTH / 2),

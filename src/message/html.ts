@@ -16,7 +16,10 @@ const UNSEEN = new Set("script style title template xml svg select".split(" "));
 const PARAGRAPHS = new Set("p h1 h2 h3 h4 h5 h6 blockquote pre table ul ol dl hr".split(" "));
 const LINES = new Set("div tr li dt dd section article header footer address center caption".split(" "));
 const CELLS = new Set(["td", "th"]);
-const HIDING_STYLE = /(?:^|;)\s*display\s*:\s*none/i;
+const HIDING_STYLE = /(?:^|;)(?:display:none|visibility:hidden|opacity:0(?![.\d]))/;
+const FLAT_STYLE = /(?:^|;)(?:max-)?(?:height|width):0(?![.\d])/;
+const PREHEADER = /\b(?:pre-?header|preview-?text|mcnPreviewText)\b/i;
+const SIGNATURE = /\b(?:gmail_signature|moz-signature|Signature|AppleMailSignature)\b/;
 const MAX_QUOTE_MARKS = 5;
 
 /** What a reader would see of an HTML body. It may be cut anywhere: the text then just ends early. */
@@ -47,10 +50,29 @@ class Page {
   #lineBreaks = 0;
   #space = false;
   #bullet = "";
+  /** Layouts set a tiny font on a box and a real one inside it, so this hides only the text that inherits it. */
+  #isTiny = false;
 
   /** Opens an element, and returns what closes it. */
   enter(name: string, attributes: Attributes): () => void {
-    if (this.#depth.hidden > 0 || isHidden(name, attributes)) return this.#nest("hidden");
+    const style = attributes.style?.replace(/\s+/g, "").toLowerCase() ?? "";
+    if (this.#depth.hidden > 0 || isHidden(name, attributes, style)) return this.#nest("hidden");
+    const label = `${attributes.class} ${attributes.id}`;
+    if (SIGNATURE.test(label) && this.prose.length > 0) this.prose.push("\n--\n");
+    const wasTiny = this.#isTiny;
+    const fontSize = /(?:^|;)font-size:([^;!]*)/.exec(style)?.[1];
+    if (fontSize) this.#isTiny = /^(?:0[a-z]*|[12]p[xt])$/.test(fontSize);
+    const shown = this.prose.length;
+    const leave = this.#open(name, attributes);
+    return () => {
+      leave();
+      this.#isTiny = wasTiny;
+      // Whether or not a style sheet hides it, it is no part of what the sender wrote.
+      if (PREHEADER.test(label) && this.prose.length - shown < 8) this.prose.length = shown;
+    };
+  }
+
+  #open(name: string, attributes: Attributes): () => void {
     if (name === "br") this.#lineBreaks = Math.min(this.#lineBreaks + 1, 2);
     if (name === "li") this.#bullet = "• ";
     if (name === "a") return this.#link(attributes.href?.trim() ?? "");
@@ -65,7 +87,7 @@ class Page {
   }
 
   write(text: string): void {
-    if (this.#depth.hidden > 0) return;
+    if (this.#depth.hidden > 0 || this.#isTiny) return;
     const run = this.#depth.pre > 0 ? text : text.replace(/\s+/g, " ");
     const words = this.#depth.pre > 0 ? run : run.trim();
     this.#space ||= words !== run && run.startsWith(" ");
@@ -107,6 +129,7 @@ class Page {
   }
 }
 
-function isHidden(name: string, attributes: Attributes): boolean {
-  return UNSEEN.has(name) || "hidden" in attributes || HIDING_STYLE.test(attributes.style ?? "");
+function isHidden(name: string, attributes: Attributes, style: string): boolean {
+  const isFlat = FLAT_STYLE.test(style) && style.includes("overflow:hidden");
+  return UNSEEN.has(name) || "hidden" in attributes || HIDING_STYLE.test(style) || isFlat;
 }

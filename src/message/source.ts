@@ -25,4 +25,26 @@ export interface MailSource {
   outline(): Promise<PartOutline>;
   /** One round trip for slices of different sections; a slice past the end comes back short or empty. */
   read(slices: readonly Slice[]): Promise<Buffer[]>;
+  /** The attached mail in a message/rfc822 part that has no transfer encoding. */
+  enclosed(section: string): Promise<MailSource>;
+}
+
+/** Tells a lost connection, which is worth a retry, from a mail that will never parse. */
+export class SourceFailure extends Error {}
+
+export function withMarkedFailures(source: MailSource): MailSource {
+  async function marked<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (cause) {
+      throw new SourceFailure("The mail's source failed", { cause });
+    }
+  }
+  return {
+    size: source.size,
+    header: source.header,
+    outline: () => marked(() => source.outline()),
+    read: (slices) => marked(() => source.read(slices)),
+    enclosed: async (section) => withMarkedFailures(await marked(() => source.enclosed(section))),
+  };
 }

@@ -1,6 +1,6 @@
 // Finds the sections of a mail held in memory, as an IMAP server would (RFC 2046 §5.1, RFC 3501 §6.4.5).
 import { Header, mediaType } from "./header.js";
-import { MAX_PART_DEPTH, MAX_PARTS } from "./limits.js";
+import { MAX_PART_DEPTH, MAX_PARTS, SMALL_MAIL_BYTES } from "./limits.js";
 import type { MailSource, PartOutline } from "./source.js";
 
 const NOTHING = Buffer.alloc(0);
@@ -25,6 +25,7 @@ export function sourceOfWire(mail: Buffer): MailSource {
       slices.map(({ section, start, length }) =>
         (sections.get(section) ?? NOTHING).subarray(start, start + length),
       ),
+    enclosed: async (section) => sourceOfWire(sections.get(section) ?? NOTHING),
   };
 }
 
@@ -42,8 +43,8 @@ function outlineInto(sections: Map<string, Buffer>, mail: Buffer): PartOutline {
     if (section !== "") sections.set(section, body).set(`${section}.MIME`, header);
 
     const children: PartOutline[] = [];
-    const { boundary } = contentType.params;
-    if (isMultipart && boundary && path.length <= MAX_PART_DEPTH) {
+    const boundary = isMultipart && boundaryOf(body, contentType.params.boundary, mail.length);
+    if (boundary && path.length <= MAX_PART_DEPTH) {
       const childType = type === "multipart/digest" ? "message/rfc822" : "text/plain";
       for (const child of entitiesIn(body, boundary)) {
         if (parts > MAX_PARTS) break;
@@ -54,6 +55,12 @@ function outlineInto(sections: Map<string, Buffer>, mail: Buffer): PartOutline {
   }
 
   return outline(mail, [], "text/plain");
+}
+
+/** A boundary that never occurs is replaced by one that does; only in a small mail, as a server would not. */
+function boundaryOf(body: Buffer, declared: string | undefined, mailSize: number): string | undefined {
+  if (mailSize > SMALL_MAIL_BYTES || (declared && body.includes(`--${declared}`))) return declared;
+  return /^--(\S{1,200})\r\ncontent-/im.exec(body.toString("latin1"))?.[1];
 }
 
 function splitEntity(entity: Buffer): { header: Buffer; body: Buffer } {

@@ -1,5 +1,5 @@
-import libmime from "libmime";
 import { cleanLine } from "./clean.js";
+import { decodeWords } from "./encoded-words.js";
 import { Header, mediaType } from "./header.js";
 import { MAX_HEADER_BYTES, MAX_PART_DEPTH, MAX_PARTS, SMALL_MAIL_BYTES } from "./limits.js";
 import type { MailSource, PartOutline } from "./source.js";
@@ -25,12 +25,14 @@ export interface OpenMail {
   readonly source: MailSource;
   /** The whole mail is in memory, so reading more of it costs nothing. */
   readonly isHeld: boolean;
+  /** A legacy charset that it names somewhere, or empty: the best guess for text that names none. */
+  readonly charset: string;
   /** Faults that did not stop the reading, worded for people; each reader adds its own. */
   readonly problems: Set<string>;
 }
 
 /** Reads the tree of parts. Throws, in words for people, when the mail is past the limits. */
-export async function openMail(origin: MailSource, header: Header): Promise<OpenMail> {
+export async function openMail(origin: MailSource, header: Header, problems: Set<string>): Promise<OpenMail> {
   const held = await holdIfSmall(origin);
   const source = held ?? origin;
   const outline = await source.outline();
@@ -40,7 +42,9 @@ export async function openMail(origin: MailSource, header: Header): Promise<Open
     sections.map((section) => ({ section: `${section}.MIME`, start: 0, length: MAX_HEADER_BYTES })),
   );
   const blockOf = new Map(sections.map((section, index) => [section, blocks[index] ?? Buffer.alloc(0)]));
-  const problems = new Set<string>();
+  const charset =
+    [header, ...blocks.map((block) => new Header(block))].find((each) => each.legacyCharset)?.legacyCharset ??
+    "";
 
   function build(node: PartOutline, own: Header): Part {
     const part = describe(node, own);
@@ -51,12 +55,17 @@ export async function openMail(origin: MailSource, header: Header): Promise<Open
       return { ...part, type: "text/plain", section: node.section || "TEXT", size: source.size };
     }
     const children = node.children.map((child) =>
-      build(child, new Header(blockOf.get(child.section) ?? Buffer.alloc(0))),
+      build(child, new Header(blockOf.get(child.section) ?? Buffer.alloc(0), charset)),
     );
     return { ...part, children };
   }
 
-  return { root: build(outline, header), source, isHeld: held !== undefined, problems };
+  return { root: build(outline, header), source, isHeld: held !== undefined, charset, problems };
+}
+
+/** The part and all below it, in the order of the mail. */
+export function allParts(part: Part): Part[] {
+  return [part, ...part.children.flatMap(allParts)];
 }
 
 async function holdIfSmall(source: MailSource): Promise<MailSource | undefined> {
@@ -84,7 +93,14 @@ function describe({ section, type, size }: PartOutline, header: Header): Part {
     params: contentType.params,
     encoding: header.structured("content-transfer-encoding").value,
     disposition: ["", "inline"].includes(disposition.value) ? disposition.value : "attachment",
-    fileName: cleanLine(libmime.decodeWords(disposition.params.filename || contentType.params.name || "")),
+    fileName: fileNameIn(header),
     children: [],
   };
+}
+
+export function fileNameIn(header: Header): string {
+  const name =
+    header.structured("content-disposition").params.filename || header.structured("content-type").params.name;
+  // Senders cut long names in the middle of a character.
+  return cleanLine(decodeWords(name ?? "")).replace(/\ufffd$/, "");
 }

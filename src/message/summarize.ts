@@ -1,20 +1,23 @@
-import { describeFiles } from "./attachments.js";
+import { type Belongings, belongingsOf, type MailFile } from "./attachments.js";
 import { cleanLine } from "./clean.js";
+import type { Unpacked } from "./containers/open.js";
 import { Header } from "./header.js";
 import { headlineOf } from "./headline.js";
-import { kindOf } from "./kind.js";
-import { MAX_TEXT_BYTES } from "./limits.js";
-import { rolesOf } from "./roles.js";
-import { readSnippet } from "./snippet.js";
-import type { MailSource } from "./source.js";
-import { openMail } from "./structure.js";
+import { readHtml } from "./html.js";
+import { readCards } from "./kinds/cards.js";
+import { declaredKind, readKind } from "./kinds/kind.js";
+import { Allowance, type Letter, openLetter } from "./letter.js";
+import { MAX_OPENED_BYTES, MAX_OPENED_BYTES_ON_REQUEST, MAX_TEXT_BYTES } from "./limits.js";
+import { isMail } from "./roles.js";
+import { readSnippet, snippetOf } from "./snippet.js";
+import { type MailSource, SourceFailure, withMarkedFailures } from "./source.js";
 import type { Summary } from "./summary.js";
-import { TextReader } from "./text.js";
+import { tidy } from "./text.js";
 
 export type Depth = "preview" | "full";
-type Content = Pick<Summary, "snippet" | "text" | "attachments" | "problem">;
 
 const CUT_NOTE = "[The rest is too long to show.]";
+const REPORTS = ["bounce", "receipt", "feedback"];
 
 /**
  * "preview" reads only what a notification needs; "full" then adds `text`, from up to 1 MiB of the body.
@@ -22,56 +25,72 @@ const CUT_NOTE = "[The rest is too long to show.]";
  */
 export async function summarize(source: MailSource, depth: Depth): Promise<Summary> {
   const header = new Header(source.header);
-  const fromHeader = {
-    kind: kindOf(header),
-    ...headlineOf(header),
-    to: header.addresses("to"),
-    cc: header.addresses("cc"),
-  };
   try {
-    return { ...fromHeader, ...(await readContent(withMarkedFailures(source), header, depth)) };
+    return await readSummary(withMarkedFailures(source), header, depth);
   } catch (error) {
     if (error instanceof SourceFailure) throw error.cause;
-    const problem = cleanLine(error instanceof Error ? error.message : String(error));
-    return { ...fromHeader, snippet: "", text: "", attachments: [], problem };
+    return summaryFromHeader(header, cleanLine(error instanceof Error ? error.message : String(error)));
   }
 }
 
-async function readContent(source: MailSource, header: Header, depth: Depth): Promise<Content> {
-  const mail = await openMail(source, header);
-  const { body, files } = rolesOf(mail.root);
-  const reader = new TextReader(mail.source, body);
-  const snippet = await readSnippet(reader);
-  const attachments = await describeFiles(mail, files);
-  const text = depth === "full" ? await readWholeText(reader) : "";
+export function summaryFromHeader(header: Header, problem: string): Summary {
+  return { kind: declaredKind(header), ...people(header), snippet: "", text: "", attachments: [], problem };
+}
+
+/** The files of a mail, for someone who asked for them: larger containers are opened than for a summary. */
+export async function filesOf(source: MailSource): Promise<MailFile[]> {
+  const allowance = new Allowance(MAX_OPENED_BYTES_ON_REQUEST);
+  const letter = await openLetter(source, new Header(source.header), allowance, new Set());
+  return (await belongingsOf(letter, allowance)).files;
+}
+
+function people(header: Header): Pick<Summary, "from" | "subject" | "to" | "cc"> {
+  return { ...headlineOf(header), to: header.addresses("to"), cc: header.addresses("cc") };
+}
+
+async function readSummary(source: MailSource, header: Header, depth: Depth): Promise<Summary> {
+  const allowance = new Allowance(MAX_OPENED_BYTES);
+  const letter = await openLetter(source, header, allowance, new Set());
+  const ownSnippet = await readSnippet(letter.text);
+  const fromHeader = people(header.inCharset(letter.text.charset));
+  const details = await readKind(letter);
+  // The mail that a report returns is the reader's own, and no attachment.
+  const files = letter.roles.files.filter((part) => !(REPORTS.includes(details.kind) && isMail(part)));
+  const belongings = await belongingsOf({ ...letter, roles: { ...letter.roles, files } }, allowance);
+  const cards = await readCards(letter);
   return {
-    snippet,
-    text,
-    attachments,
-    ...(mail.problems.size > 0 && { problem: [...mail.problems].join("; ") }),
+    ...fromHeader,
+    ...details,
+    snippet: details.snippet ?? (ownSnippet || (await borrowedSnippet(belongings, details.text))),
+    text: depth === "full" ? await wholeText(letter, belongings, details.text) : "",
+    attachments: belongings.files.map(({ attachment }) => attachment),
+    ...(cards.length > 0 && { cards }),
+    ...(letter.problems.size > 0 && { problem: [...letter.problems].join("; ") }),
   };
 }
 
-async function readWholeText(reader: TextReader): Promise<string> {
-  const { text, isCut } = await reader.read(MAX_TEXT_BYTES);
-  return isCut ? `${text}\n\n${CUT_NOTE}`.trimStart() : text;
+async function borrowedSnippet({ letters, unpacked }: Belongings, standIn = ""): Promise<string> {
+  let snippet = snippetOf(standIn || packedBody(unpacked));
+  for (const { text } of letters) snippet ||= await readSnippet(text);
+  return snippet;
 }
 
-/** Tells a lost connection, which is worth a retry, from a mail that will never parse. */
-class SourceFailure extends Error {}
+function packedBody(unpacked: readonly Unpacked[]): string {
+  const { text = "", html = "" } = unpacked.find((each) => each.text || each.html) ?? {};
+  return tidy(text.slice(0, MAX_TEXT_BYTES) || readHtml(html.slice(0, MAX_TEXT_BYTES)).text);
+}
 
-function withMarkedFailures(source: MailSource): MailSource {
-  async function marked<T>(work: () => Promise<T>): Promise<T> {
-    try {
-      return await work();
-    } catch (cause) {
-      throw new SourceFailure("The mail's source failed", { cause });
-    }
+async function wholeText(letter: Letter, { letters, unpacked }: Belongings, standIn = ""): Promise<string> {
+  const own = await letter.text.read(MAX_TEXT_BYTES);
+  const pieces = [own.text || standIn || packedBody(unpacked)];
+  let { isCut } = own;
+  for (const { header, text } of letters) {
+    const room = MAX_TEXT_BYTES - pieces.reduce((sum, piece) => sum + piece.length, 0);
+    const attached = await text.read(room);
+    const { from, subject } = headlineOf(header);
+    const label = ["Attached mail", from.address && `from ${from.address}`, subject && `about “${subject}”`];
+    pieces.push(`[${label.filter(Boolean).join(" ")}]`, attached.text);
+    isCut ||= attached.isCut;
   }
-  return {
-    size: source.size,
-    header: source.header,
-    outline: () => marked(() => source.outline()),
-    read: (slices) => marked(() => source.read(slices)),
-  };
+  return [...pieces, isCut ? CUT_NOTE : ""].filter(Boolean).join("\n\n");
 }

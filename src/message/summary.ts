@@ -23,10 +23,51 @@ export interface BouncedRecipient {
   readonly reason: string;
 }
 
+/** The mail that a report is about. Either may be empty. */
+export interface Original {
+  readonly subject: string;
+  readonly messageId: string;
+}
+
+export interface CalendarEvent {
+  /** "REQUEST", "CANCEL", "REPLY" and so on (RFC 5546). */
+  readonly method: string;
+  readonly isUpdate: boolean;
+  readonly title: string;
+  readonly location: string;
+  /** ISO 8601: with "Z" for a moment, without where the zone is unknown, a date alone for whole days; or empty. */
+  readonly start: string;
+  readonly end: string;
+  /** In words, or empty. */
+  readonly recurrence: string;
+  readonly organizer: Address;
+  /** Who answered, and how: "ACCEPTED", "DECLINED" or "TENTATIVE". */
+  readonly attendee?: Address;
+  readonly answer?: string;
+}
+
+export interface Card {
+  readonly name: string;
+  readonly organization: string;
+  readonly addresses: readonly string[];
+  readonly phones: readonly string[];
+}
+
+/** One piece of a mail that was sent as several. */
+export interface Fragment {
+  readonly id: string;
+  readonly number: number;
+  readonly total?: number | undefined;
+}
+
+export type Warning = "dmarc" | "spam";
+
 /** What the headers alone tell. Plain JSON; every string is one line, free of control characters. */
 export interface Headline {
   readonly from: Address;
   readonly subject: string;
+  readonly warnings?: readonly Warning[];
+  readonly fragment?: Fragment;
 }
 
 /** What a person wants to know about a mail. Plain JSON; only `text` has line breaks. */
@@ -39,6 +80,15 @@ export interface Summary extends Headline {
   readonly text: string;
   readonly attachments: readonly Attachment[];
   readonly recipients?: readonly BouncedRecipient[];
+  readonly original?: Original;
+  /** `disposition` is "displayed", "deleted" and so on (RFC 8098). */
+  readonly receipt?: { readonly reader: string; readonly disposition: string };
+  /** `type` is "abuse", "fraud" and so on (RFC 5965). */
+  readonly complaint?: { readonly type: string; readonly recipient: string };
+  readonly event?: CalendarEvent;
+  readonly cards?: readonly Card[];
+  /** The fragments of it that never came. */
+  readonly missing?: readonly number[];
   /** Why some of the mail could not be read. */
   readonly problem?: string;
 }

@@ -1,7 +1,11 @@
+import libmime from "libmime";
+import { decodeBytes } from "./charset.js";
 import { cleanText } from "./clean.js";
-import { decodeText } from "./decode.js";
+import { splitEmbedded } from "./containers/embedded.js";
+import { decodeContent } from "./decode.js";
 import { type Readable, readHtml } from "./html.js";
 import { MAX_TEXT_PARTS } from "./limits.js";
+import { isStub } from "./own-words.js";
 import type { Body } from "./roles.js";
 import type { MailSource } from "./source.js";
 import type { Part } from "./structure.js";
@@ -9,6 +13,10 @@ import type { Part } from "./structure.js";
 interface Reading extends Readable {
   /** How many of the mail's bytes it took. */
   readonly bytes: number;
+  /** Files that were written into the text have been left out of it. */
+  readonly embeds?: boolean | undefined;
+  /** The text is in OpenPGP's armour (RFC 9580 §6.2, §7). */
+  readonly armour?: "signed" | "encrypted" | undefined;
 }
 
 const NOTHING: Reading = { text: "", prose: "", isCut: false, bytes: 0 };
@@ -21,13 +29,17 @@ export class TextReader {
   readonly #body: Body;
   readonly #fetched = new Map<Part, { readonly raw: Buffer; readonly reading: Reading }>();
 
-  constructor(source: MailSource, body: Body) {
+  /** The legacy charset that the mail names, or that its text has turned out to be in; else empty. */
+  charset: string;
+
+  constructor(source: MailSource, body: Body, charset: string) {
+    this.charset = charset;
     this.#source = source;
     this.#body = body;
   }
 
   /** The text in about the first `limit` bytes. */
-  read(limit: number): Promise<Readable> {
+  read(limit: number): Promise<Reading> {
     return this.#read(this.#body, limit);
   }
 
@@ -37,11 +49,14 @@ export class TextReader {
   }
 
   async #readBest(versions: readonly Body[], limit: number): Promise<Reading> {
+    let stub = NOTHING;
     for (const version of versions) {
       const reading = await this.#read(version, limit);
-      if (reading.text !== "" || reading.isCut) return reading;
+      if (reading.text === "" && !reading.isCut) continue;
+      if (stub === NOTHING && !reading.isCut && isStub(reading.prose)) stub = reading;
+      else return { ...reading, text: joinParagraphs(stub.text, reading.text) };
     }
-    return NOTHING;
+    return stub;
   }
 
   async #readAll(sequence: readonly Body[], limit: number): Promise<Reading> {
@@ -52,6 +67,8 @@ export class TextReader {
         text: joinParagraphs(all.text, next.text),
         prose: joinParagraphs(all.prose, next.prose),
         isCut: next.isCut,
+        embeds: all.embeds || next.embeds,
+        armour: all.text === "" ? next.armour : all.armour,
         bytes: all.bytes + next.bytes,
       };
       if (all.isCut) break;
@@ -68,25 +85,61 @@ export class TextReader {
     const start = known?.raw.length ?? 0;
     const more = await this.#source.read([{ section: part.section, start, length: limit - start }]);
     const raw = Buffer.concat(known ? [known.raw, ...more] : more);
-    const reading = await readingOf(part, raw, raw.length >= limit && raw.length !== part.size);
+    const content = await decodeContent(part, raw);
+    const { text, legacy } = decodeBytes(
+      content,
+      part.params.charset,
+      metaCharset(part, content) ?? this.charset,
+    );
+    this.charset = legacy ?? this.charset;
+    const reading = {
+      ...readingOf(part, text, raw.length >= limit && raw.length !== part.size),
+      bytes: raw.length,
+    };
     this.#fetched.set(part, { raw, reading });
     return reading;
   }
 }
 
-async function readingOf(part: Part, raw: Buffer, isCut: boolean): Promise<Reading> {
-  const decoded = await decodeText(part, raw);
-  const content = isCut ? decoded.replace(CUT_REMAINS, "") : decoded;
-  if (part.type === "text/plain") {
-    const text = tidy(content);
-    return { text, prose: text, isCut, bytes: raw.length };
-  }
-  // Enriched text (RFC 1896) is close enough to HTML for its words to come through.
-  const page = readHtml(content);
-  return { text: tidy(page.text), prose: tidy(page.prose), isCut: isCut || page.isCut, bytes: raw.length };
+function metaCharset({ type }: Part, content: Buffer): string | undefined {
+  return type === "text/html"
+    ? /charset ?= ?["']?([\w-]+)/i.exec(content.toString("latin1", 0, 2048))?.[1]
+    : undefined;
 }
 
-function tidy(text: string): string {
+function readingOf({ type, params }: Part, decoded: string, isCut: boolean): Omit<Reading, "bytes"> {
+  const content = isCut ? decoded.slice(0, -8) + decoded.slice(-8).replace(CUT_REMAINS, "") : decoded;
+  if (type === "text/plain") {
+    const { rest, blocks } = splitEmbedded(content);
+    const isFlowed = params.format?.toLowerCase() === "flowed";
+    const { text, armour } = unarmoured(
+      tidy(isFlowed ? libmime.decodeFlowed(rest, /yes/i.test(params.delsp ?? "")) : rest),
+    );
+    return { text, prose: text, isCut, armour, embeds: blocks.length > 0 };
+  }
+  const page = readHtml(type === "text/html" ? content : enrichedAsHtml(content));
+  return { text: tidy(page.text), prose: tidy(page.prose), isCut: isCut || page.isCut };
+}
+
+/** Enriched text (RFC 1896) is close enough to HTML for its words to come through. */
+function enrichedAsHtml(text: string): string {
+  return text
+    .replaceAll("<<", "&lt;")
+    .replace(/<param>[^<]*<\/param>/gi, "")
+    .replace(/<nl>|\r?\n\r?\n/gi, "<br>");
+}
+
+function unarmoured(text: string): Pick<Reading, "text" | "armour"> {
+  if (text.startsWith("-----BEGIN PGP MESSAGE-----")) return { text: "", armour: "encrypted" };
+  if (!text.startsWith("-----BEGIN PGP SIGNED MESSAGE-----")) return { text };
+  const [signed = "", signature = ""] = text
+    .slice(text.indexOf("\n\n") + 2)
+    .split("-----BEGIN PGP SIGNATURE-----", 2);
+  const after = signature.split("-----END PGP SIGNATURE-----")[1] ?? "";
+  return { text: tidy(signed.replace(/^- /gm, "") + after), armour: "signed" };
+}
+
+export function tidy(text: string): string {
   return cleanText(text)
     .split("\n")
     .map((line) => line.trimEnd())

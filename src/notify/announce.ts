@@ -1,16 +1,23 @@
 import type { Arrival, Progress } from "../mail/mailbox.js";
+import { saveFragment } from "../store/fragments.js";
 import { announcedAmong, claimMails, saveCursor } from "../store/mails.js";
 import { type Announcement, queueMails } from "../store/outbox.js";
-import type { Store } from "../store/store.js";
+import type { Store, Tx } from "../store/store.js";
 import type { Audience } from "./audience.js";
 import { MOST_POSTED_SINGLY } from "./compose.js";
 
-/** Moves a folder's cursor and queues its new mail for everyone, in one transaction. */
+export interface Announcer {
+  readonly store: Store;
+  readonly audience: Audience;
+}
+
+/** Moves a folder's cursor and queues its new mail for everyone, in one transaction. True if a fragment came. */
 export async function announce(
-  { store, audience }: { readonly store: Store; readonly audience: Audience },
+  announcer: Announcer,
   mailbox: string,
   { folder, cursor, arrivals, old }: Progress,
-): Promise<void> {
+): Promise<boolean> {
+  const { store } = announcer;
   const identities = arrivals.map(({ ref }) => ref.identity);
   const known = await store.transaction((tx) => announcedAmong(tx, mailbox, identities));
   const fresh = await read(arrivals.filter(({ ref }) => !known.has(ref.identity)));
@@ -27,11 +34,32 @@ export async function announce(
       claimed.delete(ref.identity);
       return mailId === undefined ? [] : [{ mailId, mail, horizon }];
     });
-    for (const conversation of audience.conversationsOf(mailbox)) {
-      await queueMails(tx, conversation, mailbox, mails);
+    for (const { mailId, ...pending } of mails) {
+      const { fragment, from } = pending.mail;
+      if (!fragment) continue;
+      // With the sender in it, nobody else can slip a piece in.
+      const series = JSON.stringify([mailbox, from.address.toLowerCase(), fragment.id]);
+      await saveFragment(tx, { mailId, series, number: fragment.number, total: fragment.total, pending });
     }
+    await queueForAll(
+      tx,
+      announcer,
+      mailbox,
+      mails.filter(({ mail }) => !mail.fragment),
+    );
     await saveCursor(tx, mailbox, folder, cursor);
   });
+  return fresh.some(({ mail }) => mail.fragment);
+}
+
+export async function queueForAll(
+  tx: Tx,
+  { audience }: Announcer,
+  mailbox: string,
+  mails: readonly (Announcement & { readonly mailId: number })[],
+): Promise<void> {
+  for (const conversation of audience.conversationsOf(mailbox))
+    await queueMails(tx, conversation, mailbox, mails);
 }
 
 /** Mail in a crowd gets one line, so its text is not fetched. */

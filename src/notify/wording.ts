@@ -1,25 +1,31 @@
 // How mail reads in a chat. Every line starts with a mark of the bot's, except the subject's.
 import { clip, clipMiddle } from "../message/clean.js";
 import type { Address, Attachment, Headline, Summary } from "../message/summary.js";
+import { longDate } from "./dates.js";
+import { kindLines, warningLines } from "./kind-lines.js";
+import { person } from "./people.js";
 
 interface Place {
   /** The mail's number in the conversation. */
   readonly number: number;
   readonly mailbox: string;
+  readonly timeZone?: string | undefined;
 }
 
-const LONGEST = { name: 60, address: 100, subject: 200, fileName: 80 };
+const LONGEST = { subject: 200, fileName: 80 };
 const LONGEST_IN_LIST = { name: 30, subject: 80 };
 const FILES_IN_NOTIFICATION = 5;
 const FILES_IN_FULL = 50;
 const RECIPIENTS_SHOWN = 10;
 
 /** How the bot's own lines start, their look-alikes, and what opens a code block in chat clients. */
-const LIKE_THE_BOT = /^(?:[📧📬📥🔎🔔✅📨📩✉📎🖇⚠>›»❯]|#\s*\d|```|(?:to|cc|date)\s*:)/iu;
+const LIKE_THE_BOT = /^(?:[\p{Extended_Pictographic}\p{So}>›»❯]|#\s*\d|```|(?:to|cc|date)\s*:)/iu;
 
 export function notification(summary: Summary, place: Place): string {
   return [
     ...heading(summary, place),
+    ...warningLines(summary),
+    ...kindLines(summary, place.timeZone),
     ...quoted(summary.snippet),
     ...fileLines(summary.attachments, FILES_IN_NOTIFICATION),
     ...problemLines(summary),
@@ -27,31 +33,24 @@ export function notification(summary: Summary, place: Place): string {
 }
 
 /** One line, for bursts and lists. */
-export function mailLine({ from, subject }: Headline, number: number): string {
-  return `#${number} ${person(from, LONGEST_IN_LIST.name)} · ${subjectText(subject, LONGEST_IN_LIST.subject)}`;
+export function mailLine({ from, subject, warnings }: Headline, number: number): string {
+  const warning = warnings ? ` ⚠️ ${warnings.includes("dmarc") ? "forged?" : "spam?"}` : "";
+  return `#${number} ${person(from, LONGEST_IN_LIST.name)}${warning} · ${subjectText(subject, LONGEST_IN_LIST.subject)}`;
 }
 
-/** The whole mail, with its date in the process's time zone. It may be too long for one message. */
+/** The whole mail. It may be too long for one message. */
 export function fullMail(summary: Summary, place: Place & { readonly receivedAt: Date }): string {
   return [
     ...heading(summary, place),
     ...recipientLines("To", summary.to),
     ...recipientLines("Cc", summary.cc),
-    ...dateLines(place.receivedAt),
+    `Date: ${longDate(place.receivedAt, place.timeZone)}`,
+    ...warningLines(summary),
+    ...kindLines(summary, place.timeZone),
     ...fileLines(summary.attachments, FILES_IN_FULL),
     ...problemLines(summary),
     ...(summary.text === "" ? ["This mail has no text to show."] : quoted(summary.text)),
   ].join("\n");
-}
-
-/** For lists: the time if it is today, else the day, with the year if that is not this one. */
-export function shortDate(date: Date, now: Date = new Date()): string {
-  if (Number.isNaN(date.getTime())) return "no date";
-  if (date.toDateString() === now.toDateString()) {
-    return date.toLocaleTimeString("en-GB", { hour: "2-digit", minute: "2-digit" });
-  }
-  const year = date.getFullYear() === now.getFullYear() ? undefined : "numeric";
-  return date.toLocaleDateString("en-GB", { day: "numeric", month: "short", year });
 }
 
 /** In decimal units: "512 B", "1.5 kB", "84 kB", "25 MB". */
@@ -66,50 +65,17 @@ export function formatSize(bytes: number): string {
 function heading({ from, subject }: Headline, { number, mailbox }: Place): string[] {
   const text = subjectText(subject, LONGEST.subject);
   const asSeen = text.normalize("NFKC").replace(/^[\s\p{M}\p{Default_Ignorable_Code_Point}]+/u, "");
-  return [
-    `📧 #${number} ${person(from, LONGEST.name)} · ${mailbox}`,
-    LIKE_THE_BOT.test(asSeen) ? `“${text}”` : text,
-  ];
+  return [`📧 #${number} ${person(from)} · ${mailbox}`, LIKE_THE_BOT.test(asSeen) ? `“${text}”` : text];
 }
 
 function subjectText(subject: string, max: number): string {
   return clip(subject, max) || "(no subject)";
 }
 
-function person({ name, address }: Address, longestName: number): string {
-  const shown = clipMiddle(withoutSeparators(address), LONGEST.address, 60);
-  if (name === "" || name.toLowerCase() === address.toLowerCase()) return shown || "(unknown sender)";
-  return `${clip(withoutSeparators(name), longestName)} <${shown || "no address"}>`;
-}
-
-/** So that a name cannot bring an address or a mailbox of its own. */
-function withoutSeparators(text: string): string {
-  return text
-    .replace(/[<＜﹤‹〈⟨]/g, "(")
-    .replace(/[>＞﹥›〉⟩]/g, ")")
-    .replace(/(?<!\S)[·•∙⋅・](?!\S)/g, "-");
-}
-
 function recipientLines(label: string, people: readonly Address[]): string[] {
-  const shown = people.slice(0, RECIPIENTS_SHOWN).map((entry) => person(entry, LONGEST.name));
+  const shown = people.slice(0, RECIPIENTS_SHOWN).map((entry) => person(entry));
   const more = people.length > shown.length ? ` and ${people.length - shown.length} more` : "";
   return shown.length > 0 ? [`${label}: ${shown.join(", ")}${more}`] : [];
-}
-
-function dateLines(date: Date): string[] {
-  if (Number.isNaN(date.getTime())) return [];
-  const day = date.toLocaleDateString("en-GB", {
-    weekday: "short",
-    day: "numeric",
-    month: "short",
-    year: "numeric",
-  });
-  const time = date.toLocaleTimeString("en-GB", {
-    hour: "2-digit",
-    minute: "2-digit",
-    timeZoneName: "short",
-  });
-  return [`Date: ${day.replace(",", "")}, ${time}`];
 }
 
 function fileLines(files: readonly Attachment[], max: number): string[] {

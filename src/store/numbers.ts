@@ -73,11 +73,11 @@ export async function mailsByNumber(
   { db }: Tx,
   conversation: string,
   numbers: readonly number[],
-): Promise<Map<number, MailKey>> {
+): Promise<Map<number, MailKey & { readonly id: number }>> {
   const rows = await db
     .selectFrom("numbers")
     .innerJoin("mails", "mails.id", "numbers.mail_id")
-    .select(["number", "mailbox", "identity", "location"])
+    .select(["number", "id", "mailbox", "identity", "location"])
     .where("conversation", "=", conversation)
     .where("number", "in", numbers)
     .execute();

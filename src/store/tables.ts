@@ -35,6 +35,14 @@ export interface Tables {
   };
   /** The one message on its way to a conversation, with its id and text fixed. */
   posts: { conversation: string; id: string; body: string; created_at: number };
+  fragments: {
+    mail_id: number;
+    series: string;
+    number: number;
+    total: number | null;
+    pending: string | null;
+    arrived_at: number;
+  };
   /** Commands that have been taken, so that none runs twice. */
   commands: { key: string; taken_at: number };
   /** What has been said that is to be said only once, such as a greeting or an outage. */

@@ -19,6 +19,7 @@ const SHAPES = {
   "nothing but a file": pdf,
   "nested parts": multipart("mixed", multipart("alternative", part("text/plain", ""), longHtml), pdf, hello),
   "an attached mail": multipart("mixed", hello, part("message/rfc822", mail(multipart("mixed", hello, pdf)))),
+  "a large mail inside an attached one": part("message/rfc822", mail(part("message/rfc822", mail(longText)))),
   "a digest": multipart("digest", `\r\n${mail(longText)}`, `\r\n${mail(hello)}`),
   "hundreds of files": multipart(
     "mixed",

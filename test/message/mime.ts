@@ -53,3 +53,47 @@ export function metered(source: MailSource) {
   };
   return { source: meter, used };
 }
+
+export function calendar(method: string, ...properties: string[]) {
+  const event = [
+    "UID:1@example.org",
+    "SUMMARY:Planning",
+    "ORGANIZER;CN=Ada:mailto:ada@example.org",
+    ...properties,
+  ];
+  const lines = [
+    "BEGIN:VCALENDAR",
+    `METHOD:${method}`,
+    "BEGIN:VEVENT",
+    ...event,
+    "END:VEVENT",
+    "END:VCALENDAR",
+  ];
+  return part("text/calendar; charset=utf-8", lines.join("\r\n"));
+}
+
+/** Each recipient is "ADDRESS ACTION STATUS". */
+export function deliveryReport(messageId: string, ...recipients: string[]) {
+  const groups = recipients.map((recipient) => {
+    const [address, action, status] = recipient.split(" ");
+    return `Final-Recipient: rfc822; ${address}\r\nAction: ${action}\r\nStatus: ${status}\r\nDiagnostic-Code: smtp; 550 Refused`;
+  });
+  return multipart(
+    "report; report-type=delivery-status",
+    part("text/plain", "See below."),
+    part("message/delivery-status", ["Reporting-MTA: dns; mx.example.org", ...groups].join("\r\n\r\n")),
+    part("text/rfc822-headers", `Subject: The offer\r\nMessage-ID: ${messageId}\r\n`),
+  );
+}
+
+/** Cuts a mail into message/partial fragments. Only the last tells the total. */
+export function fragments(whole: string, count: number, id = "series@example.org") {
+  const lines = whole.split(/(?<=\r\n)/);
+  const size = Math.ceil(lines.length / count);
+  return Array.from({ length: count }, (_, index) => {
+    const type = `message/partial; id="${id}"; number=${index + 1}${index + 1 === count ? `; total=${count}` : ""}`;
+    return Buffer.from(
+      mail(part(type, lines.slice(index * size, (index + 1) * size).join("")), `Piece ${index + 1}`),
+    );
+  });
+}

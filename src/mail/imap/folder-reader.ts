@@ -1,5 +1,6 @@
+import { Header } from "../../message/header.js";
 import { readHeadline } from "../../message/headline.js";
-import { summarize } from "../../message/summarize.js";
+import { summarize, summaryFromHeader } from "../../message/summarize.js";
 import type { Summary } from "../../message/summary.js";
 import type { Arrival, Sink } from "../mailbox.js";
 import { type Cursor, isNews, movedPast, parseCursor } from "./cursor.js";
@@ -147,12 +148,7 @@ export class FolderReader {
         if (!folder.client.usable) throw error;
       }
     }
-    const blank = { kind: "mail", to: [], cc: [], snippet: "", text: "", attachments: [] } as const;
-    return {
-      ...blank,
-      ...(await readHeadline(mail.header)),
-      problem: "the mail server did not hand over its text",
-    };
+    return summaryFromHeader(new Header(mail.header), "the mail server did not hand over its text");
   }
 
   #strike(key: string): number {

@@ -1,4 +1,3 @@
-import { summarize } from "../../message/summarize.js";
 import type { Flag, Horizon, Mailbox, OpenedMail, Sink } from "../mailbox.js";
 import type { Query } from "../query/query.js";
 import type { MailRef, Results } from "../results.js";
@@ -65,15 +64,12 @@ export class ImapMailbox implements Mailbox {
     );
   }
 
-  async open(ref: MailRef): Promise<OpenedMail | undefined> {
-    let opened: OpenedMail | undefined;
+  async read<T>(ref: MailRef, work: (mail: OpenedMail) => Promise<T>): Promise<T | undefined> {
+    let result: T | undefined;
     await withMails(this.#session, [ref], async ({ client }, mails) => {
-      for (const mail of mails) {
-        const summary = await summarize(imapSource(client, mail), "full");
-        opened = { ref: mail.ref, summary, receivedAt: mail.receivedAt };
-      }
+      for (const mail of mails) result = await work({ ...mail, source: imapSource(client, mail) });
     });
-    return opened;
+    return result;
   }
 
   setFlag(refs: readonly MailRef[], flag: Flag, on: boolean): Promise<MailRef[]> {

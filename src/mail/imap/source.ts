@@ -1,5 +1,6 @@
 import type { FetchMessageObject, FetchQueryObject, ImapFlow, MessageStructureObject } from "imapflow";
 import { fieldOf, Problem } from "../../common/problem.js";
+import { MAX_HEADER_BYTES } from "../../message/limits.js";
 import type { MailSource, PartOutline, Slice } from "../../message/source.js";
 
 /** Keeps a command under the 8 KiB that RFC 7162 §4 asks of clients. */
@@ -24,23 +25,59 @@ export function imapSource(
     await fetch({ uid: true });
   }
 
+  async function structure(): Promise<MessageStructureObject | undefined> {
+    const { bodyStructure } = await fetch({ bodyStructure: true });
+    if (!bodyStructure?.size && !bodyStructure?.childNodes) await confirmPresent();
+    return bodyStructure;
+  }
+
+  async function read(slices: readonly Slice[]): Promise<Buffer[]> {
+    const found = new Map<Slice, Buffer | undefined>();
+    for (const batch of batchesOf(slices.filter(({ length }) => length > 0))) {
+      const answer = await fetch(queryFor(batch));
+      for (const slice of batch) found.set(slice, sectionOf(answer, slice.section));
+      if (batch.every((slice) => !found.get(slice)?.length)) await confirmPresent();
+    }
+    return slices.map((slice) => found.get(slice) || Buffer.alloc(0));
+  }
+
+  return sourceFrom(mail, structure, read);
+}
+
+function sourceFrom(
+  { size, header }: Pick<MailSource, "size" | "header">,
+  structure: () => Promise<MessageStructureObject | undefined>,
+  read: MailSource["read"],
+): MailSource {
+  const nodes = new Map<string, MessageStructureObject>();
+
+  function outlineOf(node: MessageStructureObject, path: readonly number[]): PartOutline {
+    const { type, size = 0, childNodes = [] } = node;
+    if (!type.startsWith("multipart/")) {
+      const section = path.join(".") || "1";
+      nodes.set(section, node);
+      return { section, type, size, children: [] };
+    }
+    const children = childNodes.map((child, index) => outlineOf(child, [...path, index + 1]));
+    return { section: path.join("."), type, size: 0, children };
+  }
+
   return {
-    size: mail.size,
-    header: mail.header,
-    async outline(): Promise<PartOutline> {
-      const { bodyStructure } = await fetch({ bodyStructure: true });
-      if (!bodyStructure?.size && !bodyStructure?.childNodes) await confirmPresent();
-      // Undescribed, it is a multipart without parts, which is read as plain text.
-      return outlineOf(bodyStructure ?? { type: "multipart/mixed" });
-    },
-    async read(slices): Promise<Buffer[]> {
-      const found = new Map<Slice, Buffer | undefined>();
-      for (const batch of batchesOf(slices.filter(({ length }) => length > 0))) {
-        const answer = await fetch(queryFor(batch));
-        for (const slice of batch) found.set(slice, sectionOf(answer, slice.section));
-        if (batch.every((slice) => !found.get(slice)?.length)) await confirmPresent();
-      }
-      return slices.map((slice) => found.get(slice) || Buffer.alloc(0));
+    size,
+    header,
+    read,
+    // Undescribed, it is a multipart without parts, which is read as plain text.
+    outline: async () => outlineOf((await structure()) ?? { type: "multipart/mixed" }, []),
+    async enclosed(outer): Promise<MailSource> {
+      const readInside: MailSource["read"] = (slices) =>
+        read(
+          slices.map((slice) => ({ ...slice, section: slice.section ? `${outer}.${slice.section}` : outer })),
+        );
+      const [innerHeader = Buffer.alloc(0)] = await readInside([
+        { section: "HEADER", start: 0, length: MAX_HEADER_BYTES },
+      ]);
+      const { size: innerSize = 0, childNodes } = nodes.get(outer) ?? {};
+      return sourceFrom({ size: innerSize, header: innerHeader }, async () => childNodes?.[0], readInside);
     },
   };
 }
@@ -49,12 +86,6 @@ function gone(): Problem {
   return new Problem(
     "That mail is no longer in its folder: it was moved or deleted. Search for it to find it again.",
   );
-}
-
-function outlineOf({ part, type, size, childNodes }: MessageStructureObject): PartOutline {
-  return type.startsWith("multipart/")
-    ? { section: part ?? "", type, size: 0, children: (childNodes ?? []).map(outlineOf) }
-    : { section: part ?? "1", type, size: size ?? 0, children: [] };
 }
 
 /** imapflow files answers by section, so one command cannot ask for a section twice. */

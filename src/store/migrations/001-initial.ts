@@ -57,6 +57,11 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       body: "text",
       created_at: "bigint",
     }),
+    table("fragments", { series: "text", number: "integer", arrived_at: "bigint" })
+      .addColumn("mail_id", "bigint", (c) => c.primaryKey().references("mails.id").onDelete("cascade"))
+      .addColumn("total", "integer")
+      .addColumn("pending", "text"),
+    db.schema.createIndex("fragments_series").on("fragments").column("series"),
     keyed("commands", ["key"], { key: "text", taken_at: "bigint" }),
     keyed("told", ["topic", "conversation"], { topic: "text", conversation: "text", told_at: "bigint" }),
   ];

@@ -1,0 +1,78 @@
+import type { Logger } from "pino";
+import { messageOf } from "../common/problem.js";
+import type { Bell } from "../common/timing.js";
+import type { Config } from "../config/schema.js";
+import { joinFragments } from "../mail/join.js";
+import type { Mailbox } from "../mail/mailbox.js";
+import { missingFrom } from "../message/fragments.js";
+import { summarize } from "../message/summarize.js";
+import type { Headline, Summary } from "../message/summary.js";
+import { fragmentsIn, pendingSeries, type StoredFragment, settleFragments } from "../store/fragments.js";
+import { type Announcer, queueForAll } from "./announce.js";
+
+const IDLE_MS = 24 * 3_600_000;
+const RETRY_MS = 5_000;
+
+type Joiner = Announcer & { readonly config: Config; readonly log: Logger };
+
+/** Announces a mail that was sent in pieces once: when it is whole, or when the rest has been waited for. */
+export async function announceFragments(
+  joiner: Joiner,
+  mailbox: Mailbox,
+  arrived: Bell,
+  signal: AbortSignal,
+): Promise<void> {
+  let waitMs = IDLE_MS;
+  while (!signal.aborted) {
+    await arrived.wait(waitMs, signal);
+    waitMs = IDLE_MS;
+    try {
+      for (const series of await joiner.store.transaction((tx) => pendingSeries(tx, mailbox.name))) {
+        waitMs = Math.min(waitMs, await settle(joiner, mailbox, series));
+      }
+    } catch (error) {
+      joiner.log.warn({ mailbox: mailbox.name }, messageOf(error));
+      waitMs = RETRY_MS;
+    }
+  }
+}
+
+/** Returns how long the series may still wait. */
+async function settle(joiner: Joiner, mailbox: Mailbox, series: string): Promise<number> {
+  const { store, config } = joiner;
+  const fragments = await store.transaction((tx) => fragmentsIn(tx, series));
+  const first = fragments.find(({ pending }) => pending);
+  if (!first?.pending) return IDLE_MS;
+  const waitMs =
+    Math.max(...fragments.map(({ arrivedAt }) => arrivedAt)) + config.fragment_wait * 1000 - Date.now();
+  if (missingFrom(fragments).length > 0 && waitMs > 0) return waitMs;
+
+  const joined = await joinFragments(mailbox, fragments);
+  const mail = joined ? await summarize(joined.source, "preview") : unjoined(first.pending.mail, fragments);
+  const announcement = { ...first.pending, mailId: first.mailId, mail };
+  await store.transaction(async (tx) => {
+    await settleFragments(tx, fragments);
+    await queueForAll(tx, joiner, mailbox.name, [announcement]);
+  });
+  return IDLE_MS;
+}
+
+function unjoined(headline: Headline, fragments: readonly StoredFragment[]): Summary {
+  const missing = missingFrom(fragments);
+  return {
+    ...headline,
+    kind: "partial",
+    to: [],
+    cc: [],
+    snippet: "",
+    text: "",
+    attachments: [],
+    missing,
+    fragment: {
+      id: "",
+      number: fragments[0]?.number ?? 1,
+      total: fragments.find(({ total }) => total)?.total,
+    },
+    ...(missing.length === 0 && { problem: "its pieces are too large to join, or one has been deleted" }),
+  };
+}
