@@ -52,15 +52,17 @@ function schedule(count: number, random: () => number): Fault[] {
   });
 }
 
-function tally(bodies: string[], mails: number): Tally {
-  const numbers = bodies.flatMap((body) =>
-    [...body.matchAll(/Soak (\d+)\./g)].map(([, number]) => Number(number)),
-  );
-  const distinct = [...new Set(numbers)];
+/** `filed` is the subjects in the mail server's own order, which may differ from the order of delivery. */
+function tally(bodies: string[], filed: string[]): Tally {
+  const places = new Map(filed.map((subject, index) => [subject, index]));
+  const posted = bodies
+    .flatMap((body) => body.match(/Soak \d+\./g) ?? [])
+    .map((subject) => places.get(subject) ?? -1);
+  const distinct = [...new Set(posted)];
   return {
-    lost: mails - distinct.length,
-    repeated: numbers.length - distinct.length,
-    outOfOrder: distinct.filter((number, index) => number < (distinct[index - 1] ?? 0)).length,
+    lost: filed.length - distinct.length,
+    repeated: posted.length - distinct.length,
+    outOfOrder: distinct.filter((place, index) => place < (distinct[index - 1] ?? 0)).length,
   };
 }
 
@@ -119,10 +121,12 @@ export async function soak(
     }
     await deliver(1);
     await Promise.all([caughtUp(), reader.in(room).sees(`Soak ${sent}.`, RECOVERY)]);
+    const filed = await inbox.subjectsIn("INBOX");
+    if (filed.length !== sent) throw new Error(`The mail server holds ${filed.length} of ${sent} mails.`);
     const count = async (peer: string): Promise<Tally> =>
       tally(
         (await allFrom(reader, peer, peer === room)).map(({ body }) => body),
-        sent,
+        filed,
       );
     return { ...result, room: await count(room), direct: await count(botJid) };
   } catch (error) {

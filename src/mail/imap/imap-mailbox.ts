@@ -27,7 +27,7 @@ export class ImapMailbox implements Mailbox {
   constructor(options: ImapOptions) {
     this.name = options.name;
     this.#connector = new Connector(options);
-    this.#session = new CommandSession(options.name, this.#connector);
+    this.#session = new CommandSession(options.name, this.#connector, options.folders[0]);
     this.#watchers = options.folders.map((path) => new FolderWatcher(path, this.#connector, options));
   }
 

@@ -6,10 +6,12 @@ export interface OpenFolder {
   readonly uidValidity: string;
 }
 
-/** A mailbox's connection for commands. It connects on demand and runs one piece of work at a time. */
+/** A mailbox's connections for commands. */
 export interface ImapSession {
   readonly mailbox: string;
   folders(): Promise<readonly ListResponse[]>;
+  /** For what needs no folder selected, and may create one. */
+  use<T>(work: (client: ImapFlow) => Promise<T>): Promise<T>;
   /** Runs `work` with the folder selected and up to date. Calls must not nest. */
   inFolder<T>(path: string, work: (folder: OpenFolder) => Promise<T>): Promise<T>;
 }

@@ -72,6 +72,12 @@ export class UidSet {
     return UidSet.#fromRuns(runs);
   }
 
+  descending(): number[] {
+    return [...this.#runsDownwards()].flatMap(([first, last]) =>
+      Array.from({ length: last - first + 1 }, (_, index) => last - index),
+    );
+  }
+
   /** As an IMAP sequence set. */
   toString(): string {
     return [...this.#runsDownwards()]
