@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import { credentialsFor } from "./auth/credentials.js";
 import type { Services } from "./commands/command.js";
 import { Dispatcher } from "./commands/dispatcher.js";
+import { reportInterruptedSends } from "./commands/write/send.js";
 import { messageOf } from "./common/problem.js";
 import { Bell } from "./common/timing.js";
 import type { Config } from "./config/schema.js";
@@ -10,9 +11,12 @@ import type { Mailbox } from "./mail/mailbox.js";
 import { openMailbox } from "./mail/open.js";
 import { announce } from "./notify/announce.js";
 import { Audience } from "./notify/audience.js";
+import { Corrections } from "./notify/corrections.js";
+import { followChanges } from "./notify/follow.js";
 import { announceFragments } from "./notify/fragments.js";
 import { greet } from "./notify/greeting.js";
 import { Health, type Part } from "./notify/health.js";
+import { remind } from "./notify/reminders.js";
 import { drainOutbox } from "./notify/sender.js";
 import { readCursor } from "./store/mails.js";
 import { Store } from "./store/store.js";
@@ -48,7 +52,16 @@ async function assemble(config: Config, store: Store, log: Logger): Promise<Serv
   });
   const health = new Health({ store, chat, audience, log, noticeAfterMs: config.outage_notice_after * 1000 });
   const mailboxes = new Map(config.mailbox.map((box) => [box.name, openMailbox(box, config, log)]));
-  return { config, store, chat, audience, health, mailboxes, log };
+  return {
+    config,
+    store,
+    chat,
+    audience,
+    health,
+    mailboxes,
+    log,
+    corrections: new Corrections({ store, chat, audience }),
+  };
 }
 
 async function serve(services: Services, signal: AbortSignal): Promise<void> {
@@ -68,11 +81,15 @@ async function serve(services: Services, signal: AbortSignal): Promise<void> {
   });
   chat.on("shortfall", (name, text) => log.warn(`Room ${name}: ${text}.`));
 
+  await reportInterruptedSends(services);
   await Promise.all([
+    followChanges(services, signal),
+    remind(services, signal),
     drainOutbox(
       {
         ...services,
         maxBurst: config.max_burst,
+        onSending: (conversation, post) => services.corrections.onSending(conversation, post),
         report: (name, problem) => health.report({ kind: "delivery", name }, problem),
       },
       signal,
@@ -99,6 +116,7 @@ async function watch(
       async advance(progress): Promise<void> {
         if (await announce(services, mailbox.name, progress)) fragmentCame.ring();
       },
+      changed: () => void store.emit("changed", mailbox.name),
       report(problem): void {
         health.report(part, problem);
         if (!problem) fragmentCame.ring();

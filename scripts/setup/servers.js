@@ -8,6 +8,8 @@ const PACKAGES = [
   "prosody",
   "dovecot-imapd",
   "dovecot-lmtpd",
+  "dovecot-pop3d",
+  "dovecot-submissiond",
   "python3-slixmpp",
   "openssl",
 ];

@@ -8,6 +8,10 @@ import { ConfigError } from "../config/error.js";
 
 const FAILURE = 1;
 const USAGE = 2;
+const CONFIG = [
+  "--config <file>",
+  "a TOML or .env file (default: mailbell.toml, else the environment and .env)",
+] as const;
 let exitCode = 0;
 
 const program = new Command("mailbell")
@@ -19,7 +23,7 @@ const program = new Command("mailbell")
 program
   .command("run")
   .description("run the bot")
-  .option("--config <file>", "a TOML or .env file (default: mailbell.toml, else the environment and .env)")
+  .option(...CONFIG)
   .option("--debug", "log the XMPP and IMAP wire, with secrets masked")
   .action(async (options) => {
     exitCode = await (await import("./run.js")).run(options);
@@ -32,6 +36,18 @@ program
   .option("--json", "print one JSON line for each mail")
   .action(async (files, options) => {
     exitCode = await (await import("./preview.js")).preview(files, options);
+  });
+
+program
+  .command("contacts")
+  .description("manage the address book")
+  .command("import")
+  .description("add the contacts in a vCard, CSV or tab-delimited file")
+  .argument("<file>")
+  .option(...CONFIG)
+  .option("--mailbox <name>", "whose address book, if there are several mailboxes")
+  .action(async (file, options) => {
+    exitCode = await (await import("./contacts.js")).importContacts(file, options);
   });
 
 // As when the output is piped to `head`.

@@ -1,5 +1,4 @@
-import { createReadStream } from "node:fs";
-import { fieldOf, messageOf, Problem } from "../common/problem.js";
+import { messageOf, Problem } from "../common/problem.js";
 import { sourceOfBytes } from "../message/bytes.js";
 import { cleanLine } from "../message/clean.js";
 import { joinPieces, missingFrom, type Piece, pieceOf } from "../message/fragments.js";
@@ -8,6 +7,7 @@ import type { MailSource } from "../message/source.js";
 import { summarize } from "../message/summarize.js";
 import type { Fragment, Summary } from "../message/summary.js";
 import { notification } from "../notify/wording.js";
+import { readLimited } from "./read-file.js";
 
 const MAX_FILE_MB = 200;
 const MAIL_FIELDS = [
@@ -20,11 +20,6 @@ const MAIL_FIELDS = [
   "mime-version",
   "content-type",
 ];
-const FILE_ERRORS = new Map([
-  ["ENOENT", "there is no such file. Check the path."],
-  ["EISDIR", "it is a folder. Name the .eml files in it."],
-  ["EACCES", "permission denied. Make it readable for this user."],
-]);
 
 /** Prints what would be posted for each file, and returns the exit code. */
 export async function preview(files: readonly string[], options: { json?: boolean }): Promise<number> {
@@ -48,8 +43,7 @@ export async function preview(files: readonly string[], options: { json?: boolea
       else console.log(printed > 0 ? `\n${text}` : text);
       printed += 1;
     } catch (error) {
-      const reason = FILE_ERRORS.get(fieldOf(error, "code") ?? "") ?? messageOf(error);
-      console.error(cleanLine(`Cannot preview "${file}": ${reason}`));
+      console.error(cleanLine(`Cannot preview "${file}": ${messageOf(error)}`));
     }
   }
   return printed === files.length ? 0 : 1;
@@ -73,7 +67,7 @@ class Joiner {
 }
 
 async function sourceOfFile(file: string): Promise<MailSource> {
-  const source = sourceOfBytes(await readLimited(file));
+  const source = sourceOfBytes(await readLimited(file, MAX_FILE_MB));
   const header = new Header(source.header);
   if (!MAIL_FIELDS.some((name) => header.has(name))) {
     const cause = source.size === 0 ? "it is empty" : "it does not start with mail headers";
@@ -82,17 +76,4 @@ async function sourceOfFile(file: string): Promise<MailSource> {
     );
   }
   return source;
-}
-
-/** Counts as it reads, since a pipe has no size to ask for. */
-async function readLimited(file: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of createReadStream(file)) {
-    chunks.push(chunk);
-    size += chunk.length;
-    if (size > MAX_FILE_MB * 1e6)
-      throw new Problem(`it is larger than ${MAX_FILE_MB} MB. Name a single mail.`);
-  }
-  return Buffer.concat(chunks);
 }

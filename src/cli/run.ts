@@ -1,15 +1,15 @@
 import { runBot } from "../bot.js";
 import { messageOf } from "../common/problem.js";
-import { loadConfig } from "../config/load.js";
 import { secretsOf } from "../config/secrets.js";
 import { createLog } from "./log.js";
+import { configFrom } from "./options.js";
 
 /** Nothing is lost by leaving sooner: the next start takes up whatever was cut short. */
 const LONGEST_STOP_MS = 4_000;
 
 /** Runs the bot until SIGTERM or SIGINT, and returns the exit code. */
 export async function run(options: { config?: string; debug?: boolean }): Promise<number> {
-  const config = await loadConfig({ file: options.config, env: process.env, cwd: process.cwd() });
+  const config = await configFrom(options);
   const log = await createLog(options.debug ? "debug" : config.log_level, secretsOf(config));
   // Whatever else the bot writes, such as SQLite's journal, is private too.
   process.umask(0o077);

@@ -1,19 +1,25 @@
 import type { Command } from "./command.js";
+import { contacts } from "./contacts.js";
+import { archive, copy, move, spam, trash } from "./file.js";
+import { files } from "./files.js";
+import { folders } from "./folders.js";
 import { help } from "./help.js";
-import { mark, markRead, markUnread } from "./mark.js";
+import { mark, markRead, markUnread, star, unstar } from "./mark.js";
 import { inbox, more, search } from "./search.js";
 import { show } from "./show.js";
+import { snooze } from "./snooze.js";
 import { status } from "./status.js";
+import { thread } from "./thread.js";
+import { undo } from "./undo.js";
+import { compose, forward } from "./write/compose.js";
+import { reply, replyAll, rsvp } from "./write/reply.js";
+import { cancel, send } from "./write/send.js";
 
 /** In the order of `help` and of the manual. */
 export const COMMANDS: readonly Command[] = [
-  inbox,
-  search,
-  more,
-  show,
-  markRead,
-  markUnread,
-  mark,
-  status,
-  help,
+  ...[inbox, search, more, folders],
+  ...[show, thread, files],
+  ...[markRead, markUnread, mark, star, unstar, archive, trash, spam, move, copy, snooze, undo],
+  ...[reply, replyAll, forward, compose, rsvp, send, cancel, contacts],
+  ...[status, help],
 ];

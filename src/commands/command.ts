@@ -2,7 +2,9 @@ import type { Logger } from "pino";
 import type { Config } from "../config/schema.js";
 import type { Mailbox } from "../mail/mailbox.js";
 import type { Audience } from "../notify/audience.js";
+import type { Corrections } from "../notify/corrections.js";
 import type { Health } from "../notify/health.js";
+import type { Content } from "../store/posts.js";
 import type { Store } from "../store/store.js";
 import type { Chat } from "../xmpp/chat.js";
 import type { Conversation } from "./conversation.js";
@@ -14,6 +16,7 @@ export interface Services {
   readonly chat: Chat;
   readonly audience: Audience;
   readonly health: Health;
+  readonly corrections: Corrections;
   readonly mailboxes: ReadonlyMap<string, Mailbox>;
   readonly log: Logger;
 }
@@ -21,6 +24,8 @@ export interface Services {
 export interface Request {
   /** What follows the command's name, as typed. */
   readonly args: string;
+  /** The numbers of the mails in the message that it replies or reacts to. */
+  readonly about: readonly number[];
   /** The real bare JID of whoever asked. */
   readonly author: string;
   readonly conversation: Conversation;
@@ -30,11 +35,15 @@ export interface Request {
 }
 
 /** One message or several. A command that cannot do what was asked throws a Problem instead. */
-export type Answer = string | readonly string[];
+export type Answer = string | readonly (string | Content)[];
 
 export interface Command {
   readonly name: string;
   readonly aliases?: readonly string[];
+  /** Its line in `help`; without one it is not listed there. */
+  readonly group?: "Find" | "Read" | "Sort" | "Write" | "Alerts" | "Team" | "More";
+  /** Emoji that run it on the mail of the message that they react to. */
+  readonly reactions?: readonly string[];
   /** Its forms, separated by " | ". */
   readonly usage: string;
   readonly summary: string;

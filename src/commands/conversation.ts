@@ -41,6 +41,10 @@ export class Conversation {
     return audience.mailboxesOf(this.jid).flatMap((name) => mailboxes.get(name) ?? []);
   }
 
+  async timeZone(): Promise<string | undefined> {
+    return undefined;
+  }
+
   /** A command as it is typed here, in quotes. */
   typed(command: string): string {
     return typed(this.destination, command);

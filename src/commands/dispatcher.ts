@@ -1,23 +1,18 @@
-import { createHash } from "node:crypto";
 import { messageOf, Problem } from "../common/problem.js";
 import { Queue } from "../common/queue.js";
 import { roughDuration } from "../common/timing.js";
 import { capitalised, excerpt } from "../common/wording.js";
 import { splitText } from "../notify/split.js";
-import { takeCommand } from "../store/once.js";
 import { queueTexts } from "../store/outbox.js";
-import { COMMANDS_KEPT_MS } from "../store/prune.js";
 import type { Incoming } from "../xmpp/message.js";
 import { COMMANDS } from "./all.js";
 import { type Answer, findCommand, type Services } from "./command.js";
 import { Conversation } from "./conversation.js";
 import { unknownCommand } from "./help.js";
-import { type CommandLine, parseCommand } from "./parse.js";
+import { type Intent, intentsOf } from "./intent.js";
 import { RateLimit } from "./rate-limit.js";
 
-/** A shorter id may be a counter, which starts again when its client does. */
-const UNIQUE_ID_LENGTH = 10;
-const COUNTER_MEMORY_MS = 10 * 60_000;
+const TYPING_AFTER_MS = 400;
 
 /** Decides whether a message is a command that may run, runs it at most once, and queues the answer. */
 export class Dispatcher {
@@ -32,24 +27,29 @@ export class Dispatcher {
 
   /** Resolves when the answer is queued. A conversation's commands run in the order given. */
   async receive(message: Incoming): Promise<void> {
-    const { audience, chat, config } = this.#services;
+    const { audience, store } = this.#services;
     const { destination, author } = message;
-    const line = parseCommand(message.body, { ...destination, nicknames: message.nicknames });
-    const isKnown = audience.isKnown(destination.to) && (!destination.isRoom || author.isMember);
-    if (!line || !isKnown) return;
+    if (!audience.isKnown(destination.to) || (destination.isRoom && !author.isMember)) return;
+    const { conversation, turns } = this.#conversationOf(message);
+    await turns.run(async () => {
+      for (const intent of await intentsOf(store, message)) await this.#serve(message, intent, conversation);
+    });
+  }
 
+  async #serve(message: Incoming, intent: Intent, conversation: Conversation): Promise<void> {
+    const { chat, config } = this.#services;
+    const { destination, author } = message;
     const verdict = this.#rateLimit.admit(author.jid ?? message.from);
     if (verdict === "ignore") return;
     const refusal = this.#refusalInRoom(message);
     if (refusal || !author.jid) return chat.sayNow(destination, refusal ?? HIDDEN_AUTHOR);
 
-    const { jid } = author;
-    const { conversation, turns } = this.#conversationOf(message);
     const tooFast = `That is over ${config.max_commands_per_minute} commands in a minute. I am skipping yours until you slow down.`;
-    await turns.run(async () => {
-      const answer = verdict === "warn" ? tooFast : await this.#answer(message, line, conversation, jid);
-      if (answer !== undefined) await this.#send(conversation, answer);
-    });
+    const typing = setTimeout(() => chat.link?.showTyping(destination), TYPING_AFTER_MS);
+    const answer =
+      verdict === "warn" ? tooFast : await this.#answer(message, intent, conversation, author.jid);
+    clearTimeout(typing);
+    if (answer !== undefined) await this.#send(conversation, answer);
   }
 
   /** Resolves when every command that has been received is done. */
@@ -76,7 +76,7 @@ export class Dispatcher {
   /** Undefined for a command that has been here before. */
   async #answer(
     message: Incoming,
-    { name, args }: CommandLine,
+    { name, args, about, isNew }: Intent,
     conversation: Conversation,
     author: string,
   ): Promise<Answer | undefined> {
@@ -86,16 +86,16 @@ export class Dispatcher {
     );
     const command = findCommand(available, name);
     try {
-      const isNew = await this.#take(message, author).catch((error: unknown) => {
+      const mayRun = await isNew().catch((error: unknown) => {
         if (!command?.worksWithoutStore) throw error;
         return true;
       });
-      if (!isNew) return undefined;
-      this.#refuseUnfit(message);
+      if (!mayRun) return undefined;
+      this.#refuseUnfit(message, `${name} ${args || about.join(" ")}`.trim());
       if (!command)
         throw this.#unavailable(name, conversation) ?? unknownCommand(name, conversation, available);
       services.log.debug({ command: command.name, author, conversation: conversation.jid }, "command");
-      return await command.run({ args, author, conversation, services, available });
+      return await command.run({ args, about, author, conversation, services, available });
     } catch (error) {
       if (error instanceof Problem) return capitalised(error.message);
       services.log.error(
@@ -113,7 +113,7 @@ export class Dispatcher {
     );
   }
 
-  #refuseUnfit({ encrypted, delayedSince, body }: Incoming): void {
+  #refuseUnfit({ encrypted, delayedSince }: Incoming, command: string): void {
     if (encrypted) {
       throw new Problem(
         "I cannot read encrypted messages. Turn encryption off for this chat and send it again.",
@@ -122,29 +122,20 @@ export class Dispatcher {
     const ageMs = Date.now() - (delayedSince ?? Date.now());
     if (ageMs > this.#services.config.max_command_age * 1000) {
       throw new Problem(
-        `I did not run "${excerpt(body)}": it reached me ${roughDuration(ageMs)} late. Send it again if you still want it.`,
+        `I did not run "${excerpt(command)}": it reached me ${roughDuration(ageMs)} late. Send it again if you still want it.`,
       );
     }
   }
 
-  async #take({ destination, from, id, body, delayedSince }: Incoming, author: string): Promise<boolean> {
-    // With no id, only a delay stamp tells a redelivery from the same command typed again.
-    if (id === "" && delayedSince === undefined) return true;
-    const isUnique = id.length >= UNIQUE_ID_LENGTH;
-    const key = createHash("sha256")
-      .update(JSON.stringify([destination.to, isUnique ? author : from, id || delayedSince, body]))
-      .digest("base64url");
-    const memoryMs = isUnique || delayedSince !== undefined ? COMMANDS_KEPT_MS : COUNTER_MEMORY_MS;
-    return this.#services.store.transaction((tx) => takeCommand(tx, key, memoryMs));
-  }
-
   async #send({ destination }: Conversation, answer: Answer): Promise<void> {
     const { store, chat } = this.#services;
-    const texts = [answer].flat().flatMap((text) => splitText(text));
+    const texts = [answer]
+      .flat()
+      .flatMap((text) => (typeof text === "string" ? splitText(text).map((body) => ({ body })) : [text]));
     await store
       .transaction((tx) => queueTexts(tx, destination.to, texts))
       .catch(() => {
-        if (chat.canReach(destination)) for (const text of texts) chat.sayNow(destination, text);
+        if (chat.canReach(destination)) for (const { body } of texts) chat.sayNow(destination, body);
       });
   }
 }

@@ -8,6 +8,7 @@ import { plain } from "./parse.js";
 export const help = defineCommand({
   name: "help",
   aliases: ["commands", "hello", "hi"],
+  group: "More",
   usage: "help [COMMAND]",
   summary: "List the commands, or explain one",
   access: "known",
@@ -17,7 +18,10 @@ export const help = defineCommand({
     if (!name) return overview(conversation, available);
     const command = findCommand(available, name);
     if (!command) throw unknownCommand(name, conversation, available);
-    return [...formsOf(command, conversation), `${command.summary}.`, command.details ?? []]
+    const reactions = command.reactions
+      ? `Or react to a notification with ${command.reactions.join(" or ")}.`
+      : [];
+    return [...formsOf(command, conversation), `${command.summary}.`, command.details ?? [], reactions]
       .flat()
       .join("\n");
   },
@@ -42,10 +46,14 @@ export function unknownCommand(
 }
 
 function overview(conversation: Conversation, available: readonly Command[]): string {
-  const lines = available.map((command) => `${formsOf(command, conversation)[0]} – ${command.summary}`);
+  const groups = [...new Set(available.flatMap(({ group }) => group ?? []))];
+  const lines = groups.map(
+    (group) =>
+      `${group}: ${available.flatMap((command) => (command.group === group ? command.name : [])).join(", ")}`,
+  );
   const footer =
     conversation.mailboxes.length > 0
-      ? "N is a mail's number: 12, 12 14, 12-15 or last."
+      ? `Add a mail's number, as in ${conversation.typed("show 12")}, or reply to it. ${conversation.typed("help search")} explains a command.`
       : "No mailbox names you among its users, so there are no mail commands here.";
   return [...lines, footer].join("\n");
 }

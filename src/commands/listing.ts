@@ -14,7 +14,7 @@ export function listResults(
 ): Promise<string> {
   async function page(shown: number): Promise<string> {
     const mails = await results.take(PAGE);
-    const numbers = await conversation.number(mails.map(({ ref }) => ref));
+    const lines = await listLines(conversation, mails);
     const end = shown + mails.length;
     const hasMore = mails.length === PAGE && end < results.total;
     conversation.nextPage = hasMore ? () => page(end) : undefined;
@@ -22,7 +22,7 @@ export function listResults(
     if (mails.length === 0) return [shown === 0 ? none : "There is no more.", ...notes].join("\n");
     return [
       heading(results.total) + (hasMore || shown > 0 ? `, showing ${shown + 1}–${end}` : ""),
-      ...mails.map((mail, index) => line(mail, numbers[index] ?? 0, conversation.mailboxes.length > 1)),
+      ...lines,
       ...notes,
       ...(hasMore ? [`Say ${conversation.typed("more")} for the next ones.`] : []),
     ].join("\n");
@@ -30,10 +30,19 @@ export function listResults(
   return page(0);
 }
 
-function line(mail: ListedMail, number: number, nameMailbox: boolean): string {
+/** Numbers the mails, and words a line for each. */
+export async function listLines(conversation: Conversation, mails: readonly ListedMail[]): Promise<string[]> {
+  const numbers = await conversation.number(mails.map(({ ref }) => ref));
+  const timeZone = await conversation.timeZone();
+  return mails.map((mail, index) =>
+    line(mail, numbers[index] ?? 0, conversation.mailboxes.length > 1, timeZone),
+  );
+}
+
+function line(mail: ListedMail, number: number, nameMailbox: boolean, timeZone: string | undefined): string {
   const marks = [...(mail.seen ? [] : ["●"]), ...(mail.starred ? ["⭐"] : [])];
   const facts = [
-    [shortDate(mail.receivedAt, undefined), ...marks].join(" "),
+    [shortDate(mail.receivedAt, timeZone), ...marks].join(" "),
     ...(nameMailbox ? [mail.ref.mailbox] : []),
   ];
   return [mailLine(mail.headline, number), ...facts].join(" · ");

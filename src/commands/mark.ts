@@ -2,15 +2,17 @@ import { Problem } from "../common/problem.js";
 import { counted } from "../common/wording.js";
 import type { Flag } from "../mail/mailbox.js";
 import { readHorizons } from "../store/horizons.js";
-import { rememberMail } from "../store/mails.js";
+import { changeFlag, numbersOf, offerUndo } from "./change.js";
 import { type Answer, defineCommand, type Request } from "./command.js";
-import type { NumberedMail } from "./conversation.js";
 import { inEachMailbox } from "./each-mailbox.js";
 import { plain } from "./parse.js";
-import { gone, numbers } from "./wording.js";
+import { mailsMeant } from "./target.js";
+import { numbers } from "./wording.js";
 
 export const markRead = defineCommand({
   name: "read",
+  reactions: ["👍", "✅"],
+  group: "Sort",
   usage: "read N | read all",
   summary: "Mark mail as read",
   details: '"read all" leaves alone any mail that came after the last thing shown here.',
@@ -22,6 +24,7 @@ export const markRead = defineCommand({
 
 export const markUnread = defineCommand({
   name: "unread",
+  group: "Sort",
   usage: "unread N",
   summary: "Mark mail as unread",
   run: (request) => setFlag(request, "seen", false, (mails) => `Marked ${mails} as unread.`),
@@ -43,48 +46,56 @@ export const mark = defineCommand({
   },
 });
 
+export const star = defineCommand({
+  name: "star",
+  aliases: ["flag"],
+  reactions: ["⭐"],
+  group: "Sort",
+  usage: "star N",
+  summary: "Star mail",
+  run: (request) => setFlag(request, "starred", true, (mails) => `Starred ${mails}.`),
+});
+
+export const unstar = defineCommand({
+  name: "unstar",
+  aliases: ["unflag"],
+  group: "Sort",
+  usage: "unstar N",
+  summary: "Take the star off",
+  run: (request) => setFlag(request, "starred", false, (mails) => `Unstarred ${mails}.`),
+});
+
 async function setFlag(
-  { args, conversation, services }: Request,
+  request: Request,
   flag: Flag,
   on: boolean,
-  done: (mails: string) => string,
+  said: (mails: string) => string,
 ): Promise<Answer> {
-  const mails = await conversation.resolve(args);
-  const changed: NumberedMail[] = [];
-  const missing: NumberedMail[] = [];
-  const { failures } = await inEachMailbox(
-    mails.map(({ mailbox }) => mailbox),
-    async (mailbox) => {
-      const own = mails.filter((mail) => mail.mailbox === mailbox);
-      const refs = await mailbox.setFlag(
-        own.flatMap(({ ref, fragments }) => [ref, ...fragments.map((fragment) => fragment.ref)]),
-        flag,
-        on,
-      );
-      for (const mail of own) {
-        const ref = refs.find(({ identity }) => identity === mail.ref.identity);
-        (ref ? changed : missing).push(mail);
-        if (ref && ref.location !== mail.ref.location) {
-          await services.store.transaction((tx) => rememberMail(tx, ref));
-        }
-      }
-    },
-  );
-  return [
-    ...(changed.length > 0 ? [done(numbers(changed))] : []),
-    ...(missing.length > 0 ? [gone(missing)] : []),
-    ...failures.map(({ line }) => line),
-  ].join("\n");
+  const { done, lines } = await changeFlag(request, await mailsMeant(request), flag, on);
+  await offerUndo(request, [
+    { kind: "flag", flag, on: !on, numbers: numbersOf(done.filter(({ was }) => was !== on)) },
+  ]);
+  return [...(done.length > 0 ? [said(numbers(done))] : []), ...lines].join("\n");
 }
 
-async function readAll({ conversation, services }: Request): Promise<Answer> {
+async function readAll(request: Request): Promise<Answer> {
+  const { conversation, services } = request;
   const { results, failures } = await inEachMailbox(conversation.mailboxes, async (mailbox) => {
     const horizons = await services.store.transaction((tx) =>
       readHorizons(tx, conversation.jid, mailbox.name),
     );
-    return { marked: await mailbox.markReadUpTo(horizons), left: await mailbox.unreadCount() };
+    const marked = await mailbox.markReadUpTo(horizons);
+    await services.corrections.review(mailbox);
+    return {
+      step: { kind: "unread", mailbox: mailbox.name, ...marked } as const,
+      left: await mailbox.unreadCount(),
+    };
   });
-  const marked = results.reduce((sum, result) => sum + result.marked, 0);
+  await offerUndo(
+    request,
+    results.flatMap(({ step }) => (step.count > 0 ? step : [])),
+  );
+  const marked = results.reduce((sum, result) => sum + result.step.count, 0);
   const left = results.reduce((sum, result) => sum + result.left, 0);
   return [
     ...(results.length > 0 ? [`Marked ${counted(marked, "mail")} as read.`] : []),

@@ -72,3 +72,41 @@ function range(word: string): number[] {
 function tooMany(): Problem {
   return new Problem(`That is more than ${MOST_NUMBERS} mails. Name fewer at a time.`);
 }
+
+/** The numbers at the start of a command's arguments, and what follows them. The last word is never a second number. */
+export function splitNumbers(args: string, most: "one" | "many"): [numbers: string, rest: string] {
+  const first = /^(?:#\s?)?(?:\d+(?:[-–]#?\d+)?|last)(?=[\s,:.]|$)/i;
+  const next = /^(?:[ ,]+(?:and )?#?\d+(?:[-–]#?\d+)?(?=[ ,]+\S))+/;
+  let numbers = first.exec(args)?.[0] ?? "";
+  if (numbers && most === "many") numbers += next.exec(args.slice(numbers.length))?.[0] ?? "";
+  return [
+    numbers,
+    args
+      .slice(numbers.length)
+      .replace(/^[,:.](?=\s|$)/, "")
+      .trim(),
+  ];
+}
+
+/** A name without the quotes around it, or a phone's full stop. */
+export function unquoted(text: string): string {
+  return text
+    .trim()
+    .replace(/^["'“‘„«]|["'”’“»]?\.?$/g, "")
+    .trim();
+}
+
+/** A message without the quote that it starts with, and the mail that the quote is of. */
+export function splitQuote(body: string): { text: string; quotedNumber: number | undefined } {
+  const lines = body.split("\n");
+  const length = lines.findIndex((line) => line.trim() !== "" && !line.startsWith(">"));
+  const quote = lines.slice(0, Math.max(0, length));
+  // One mark only: a line behind two is the mail's own text.
+  const numbersAt = (pattern: RegExp): number[] =>
+    quote.flatMap((line) => Number(pattern.exec(line)?.[1]) || []);
+  const [listed, other] = numbersAt(/^> ?#(\d{1,12}) /);
+  return {
+    text: lines.slice(quote.length).join("\n"),
+    quotedNumber: numbersAt(/^> ?📧 #(\d{1,12}) /u)[0] ?? (other ? undefined : listed),
+  };
+}

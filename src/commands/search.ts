@@ -1,6 +1,6 @@
 import { Problem } from "../common/problem.js";
 import { counted, excerpt } from "../common/wording.js";
-import { UnknownFolder } from "../mail/imap/folders.js";
+import { UnknownFolder } from "../mail/mailbox.js";
 import { mergeResults } from "../mail/merge-results.js";
 import { and } from "../mail/query/logic.js";
 import { parseQuery } from "../mail/query/parse.js";
@@ -16,6 +16,7 @@ import { listed } from "./wording.js";
 export const search = defineCommand({
   name: "search",
   aliases: ["find"],
+  group: "Find",
   usage: "search QUERY",
   summary: "Find mail, newest first",
   details: [
@@ -42,6 +43,7 @@ export const search = defineCommand({
 
 export const inbox = defineCommand({
   name: "inbox",
+  group: "Find",
   usage: "inbox",
   summary: "List unread mail, newest first",
   details: "A search may follow, to narrow the list.",
@@ -71,6 +73,7 @@ export const inbox = defineCommand({
 export const more = defineCommand({
   name: "more",
   aliases: ["next"],
+  group: "Find",
   usage: "more",
   summary: "Go on with the last list or mail",
   async run({ conversation }) {

@@ -4,6 +4,7 @@ import { VERSION } from "../common/version.js";
 import { capitalised, counted } from "../common/wording.js";
 import type { Mailbox } from "../mail/mailbox.js";
 import { labelOf, type Part } from "../notify/health.js";
+import { formatSize } from "../notify/wording.js";
 import { backlogs } from "../store/outbox.js";
 import { defineCommand, type Services } from "./command.js";
 
@@ -14,6 +15,7 @@ const MOST_LISTED = 20;
 
 export const status = defineCommand({
   name: "status",
+  group: "More",
   usage: "status",
   summary: "Show whether everything is working",
   details: "In a direct chat, an admin sees every mailbox and room.",
@@ -69,8 +71,15 @@ async function mailboxLine(services: Services, mailbox: Mailbox, mayLookInside: 
   if (!mayLookInside) return `✅ ${labelOf(part)}: watching.`;
   try {
     const slow = (): Error => new Problem("the mail server is slow to answer.");
-    const unread = await withDeadline(mailbox.unreadCount(), PATIENCE_MS, slow);
-    return `✅ ${labelOf(part)}: watching, ${unread.toLocaleString("en")} unread.`;
+    const [unread, quota] = await withDeadline(
+      Promise.all([mailbox.unreadCount(), mailbox.quota()]),
+      PATIENCE_MS,
+      slow,
+    );
+    const used = quota
+      ? `, ${formatSize(quota.used)} of ${formatSize(quota.limit)} used (${Math.round((100 * quota.used) / quota.limit)}%)`
+      : "";
+    return `✅ ${labelOf(part)}: watching, ${unread.toLocaleString("en")} unread${used}.`;
   } catch (error) {
     return `⚠️ ${labelOf(part)}: ${messageOf(error)}`;
   }

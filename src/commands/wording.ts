@@ -12,8 +12,8 @@ export function numbers(mails: readonly { readonly number: number }[]): string {
 }
 
 /** "a", "a and b", "a, b and c". */
-export function listed(items: readonly string[]): string {
-  return new Intl.ListFormat("en-GB").format(items);
+export function listed(items: readonly string[], last: "and" | "or" = "and"): string {
+  return new Intl.ListFormat("en-GB", { type: last === "or" ? "disjunction" : "conjunction" }).format(items);
 }
 
 export function gone(mails: readonly { readonly number: number }[]): string {

@@ -29,3 +29,8 @@ export function isAtGoogle({ address, url }: { address: string; url: string }): 
 export function joinAppPassword(password: string): string {
   return /^\s*[a-z]{4}(\s+[a-z]{4}){3}\s*$/.test(password) ? password.replace(/\s/g, "") : password;
 }
+
+/** These put what their SMTP server sends into the sent folder, so a copy from the bot would be a second one. */
+export function savesSentMail(smtpHost: string): boolean {
+  return /^smtp(?:-mail)?\.(?:gmail|googlemail|office365|outlook)\.com$/.test(smtpHost);
+}

@@ -68,7 +68,7 @@ const mailboxKeys = z.object({
   ),
   smtp: optional(
     value.serverUrl("smtp", 465, 587),
-    "The SMTP server, as `smtps://host:465` or `smtp://host:587`; checked, but unused by this version",
+    "The SMTP server, as `smtps://host:465` or `smtp://host:587`; without it the mailbox cannot send",
   ),
   password: optional(value.verbatim, "The mailbox's password or app password", secret),
   folders: key(value.folders.default(["INBOX"]), "The folders to watch"),
@@ -78,7 +78,21 @@ const mailboxKeys = z.object({
     value.seconds().default(30),
     "Seconds between looks for new mail on a server without IDLE",
   ),
+  display_name: optional(value.text, "The sender's name on mail sent from chat"),
+  signature: optional(value.paragraphs, "Added below mail sent from chat"),
+  save_sent: optional(
+    value.onOff,
+    "Keep a copy of sent mail; by default yes, unless the provider does so itself",
+  ),
+  request_receipts: key(value.onOff.default(false), "Ask for a read receipt with mail sent from chat"),
   oauth: oauth.optional(),
+  dkim: z
+    .object({
+      selector: key(value.label, "The DKIM selector, to sign mail sent from chat"),
+      private_key: key(value.privateKey, "The DKIM key, in PEM form", secret),
+      domain: optional(value.text, "The signing domain, if not the address's"),
+    })
+    .optional(),
 });
 
 /** A mailbox's settings with the defaults that follow from its address. */
@@ -101,6 +115,14 @@ const room = z.object({
   members: key(value.jids.default([]), "Who is made a member when the bot creates the room"),
   allow_open: key(value.onOff.default(false), "Post mail even if anyone can enter the room"),
   archive: key(value.onOff.default(true), "Turn the room's archive on, where the bot is an owner"),
+});
+
+const savedReply = z.object({
+  name: key(value.label, "What `reply N :NAME` calls this saved reply"),
+  text: key(
+    value.paragraphs,
+    "Its text, which may hold `{name}`, `{first_name}`, `{address}`, `{subject}` and `{me}`",
+  ),
 });
 
 const NO_MAILBOX = "is missing; add a [[mailbox]] section with its address, password and users";
@@ -141,6 +163,7 @@ export const configSchema = z
     xmpp,
     mailbox: z.array(mailbox, NO_MAILBOX).min(1, NO_MAILBOX),
     room: z.array(room).default([]),
+    saved_reply: z.array(savedReply).default([]),
   })
   // Every room that a mailbox names gets an entry, so that no other module needs the defaults.
   .transform((config) => {

@@ -1,5 +1,6 @@
 // The kinds of value that a key can hold. Each also takes text, which is all a variable can give.
 // No message repeats the value: a secret may have been pasted in the wrong place.
+import { createPrivateKey } from "node:crypto";
 import { isIPv4 } from "node:net";
 import { domainToASCII } from "node:url";
 import { z } from "zod";
@@ -27,6 +28,19 @@ export const verbatim = z
   .regex(/^\P{Cc}*$/u, "must be one line, without control characters");
 
 export const text = fromText((trimmed) => trimmed, verbatim.min(1, "must not be empty"));
+
+export const paragraphs = fromText(
+  (trimmed) => trimmed.replaceAll("\r\n", "\n"),
+  z.string("must be text, in quotes").min(1, "must not be empty"),
+);
+
+export const privateKey = paragraphs.refine((pem) => {
+  try {
+    return createPrivateKey(pem).asymmetricKeyType === "rsa";
+  } catch {
+    return false;
+  }
+}, "must be an RSA private key in PEM form, without a passphrase");
 
 export const label = text.refine((name) => name.length <= 64, "must be at most 64 characters long");
 

@@ -1,8 +1,8 @@
-import type { Problem } from "../common/problem.js";
+import { Problem } from "../common/problem.js";
 import type { MailSource } from "../message/source.js";
 import type { Headline, Summary } from "../message/summary.js";
 import type { Query } from "./query/query.js";
-import type { MailRef, Results } from "./results.js";
+import type { ListedMail, MailRef, Results } from "./results.js";
 
 /** A point in a folder's order of arrival. Marks can be compared only within one epoch. */
 export interface Horizon {
@@ -34,16 +34,59 @@ export interface Progress {
 export interface Sink {
   cursor(folder: string): Promise<string | undefined>;
   advance(progress: Progress): Promise<void>;
+  /** Mail may have come, gone or changed its flags. */
+  changed(): void;
   /** Every folder is being watched, or else why not. */
   report(problem: Problem | undefined): void;
 }
 
-export type Flag = "seen";
+export type Flag = "seen" | "starred" | "answered" | "forwarded";
+
+/** Marks mail that Mailbell put there itself, which is no news. */
+export const QUIET_KEYWORD = "$Mailbell";
+export const MOST_IN_THREAD = 50;
+
+/** A folder as a person names it, perhaps by a role such as "trash"; or exactly. */
+export type Place = { readonly name: string } | { readonly path: string };
+
+export interface Filed {
+  /** Where the mail is now. */
+  readonly ref: MailRef;
+  /** The same if it was there already. */
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface Flagged {
+  readonly ref: MailRef;
+  readonly was: boolean;
+}
+
+export interface Envelope {
+  readonly from: string;
+  readonly to: readonly string[];
+}
+
+/** The mail was handed over, and no answer came. */
+export class OutcomeUnknown extends Problem {}
+
+export class UnknownFolder extends Problem {}
+
+export interface Sent {
+  /** Recipients that were refused while others were not. */
+  readonly rejected: readonly string[];
+  /** What went wrong afterwards. */
+  readonly warning?: string;
+}
 
 export interface OpenedMail {
   readonly ref: MailRef;
   readonly source: MailSource;
   readonly receivedAt: Date;
+  readonly flags: ReadonlySet<Flag>;
+  readonly folder: string;
+  /** Its folder's, such as "archive", or "watched"; else empty. */
+  readonly role: string;
 }
 
 /** A mail account, whatever its protocol. Every failure is thrown as a Problem. */
@@ -58,8 +101,23 @@ export interface Mailbox {
   search(query: Query): Promise<Results>;
   /** Lends the mail to `work`, which must not use this mailbox otherwise. Undefined if the mail is gone. */
   read<T>(ref: MailRef, work: (mail: OpenedMail) => Promise<T>): Promise<T | undefined>;
-  /** Returns the mails that were changed, with where they are now; those that are gone are left out. */
-  setFlag(refs: readonly MailRef[], flag: Flag, on: boolean): Promise<MailRef[]>;
-  /** Marks all mail up to the horizons as read, and returns how many were unread. */
-  markReadUpTo(horizons: readonly Horizon[]): Promise<number>;
+  /** Mail that is gone is left out of the result. */
+  setFlag(refs: readonly MailRef[], flag: Flag, on: boolean): Promise<Flagged[]>;
+  /** Marks all mail up to the horizons as read. `receipt` lets `markUnreadAgain` take that back. */
+  markReadUpTo(horizons: readonly Horizon[]): Promise<{ count: number; receipt: string }>;
+  markUnreadAgain(receipt: string): Promise<void>;
+  /** Tells of each mail as it is done, since a later one may fail. Mail that is gone is passed over. */
+  file(
+    refs: readonly MailRef[],
+    place: Place,
+    how: "move" | "copy",
+    onFiled: (filed: Filed) => void,
+  ): Promise<void>;
+  /** Oldest first; empty if the mail is gone. */
+  thread(ref: MailRef): Promise<ListedMail[]>;
+  folders(): Promise<{ name: string; unread: number }[]>;
+  /** In bytes; undefined if there is none. */
+  quota(): Promise<{ used: number; limit: number } | undefined>;
+  /** Also keeps a copy among the sent mail. Unless it throws `OutcomeUnknown`, a failure means that nothing went. */
+  send(envelope: Envelope, raw: Buffer): Promise<Sent>;
 }

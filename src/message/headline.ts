@@ -6,6 +6,8 @@ import { warningsIn } from "./trust.js";
 
 /** The longest line that RFC 5322 allows. */
 const MAX_LENGTH = 998;
+/** The first and the latest are kept, as RFC 5537 advises. */
+const MOST_REFERENCES = 20;
 
 /** Sender and subject from a header block, however broken. */
 export async function readHeadline(header: Buffer): Promise<Headline> {
@@ -17,7 +19,14 @@ export function headlineOf(header: Header): Headline {
   const from = authors.find(({ address }) => address !== "") ?? authors[0];
   const warnings = warningsIn(header);
   const fragment = fragmentOf(header);
+  const [messageId] = idsIn(header, "message-id");
+  const references = [
+    ...new Set([...idsIn(header, "references"), ...idsIn(header, "in-reply-to").slice(0, 1)]),
+  ];
+  references.splice(1, references.length - MOST_REFERENCES);
   return {
+    ...(messageId && { messageId }),
+    ...(references.length > 0 && { references }),
     ...(warnings.length > 0 && { warnings }),
     ...(fragment && { fragment }),
     from: {
@@ -26,4 +35,8 @@ export function headlineOf(header: Header): Headline {
     },
     subject: clip(header.text("subject"), MAX_LENGTH),
   };
+}
+
+function idsIn(header: Header, name: string): string[] {
+  return header.all(name)[0]?.match(/<[!-;=?-~]{1,250}>/g) ?? [];
 }

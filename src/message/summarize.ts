@@ -44,8 +44,14 @@ export async function filesOf(source: MailSource): Promise<MailFile[]> {
   return (await belongingsOf(letter, allowance)).files;
 }
 
-function people(header: Header): Pick<Summary, "from" | "subject" | "to" | "cc"> {
-  return { ...headlineOf(header), to: header.addresses("to"), cc: header.addresses("cc") };
+function people(header: Header): Pick<Summary, "from" | "subject" | "to" | "cc" | "replyTo"> {
+  const replyTo = header.addresses("reply-to");
+  return {
+    ...headlineOf(header),
+    ...(replyTo.length > 0 && { replyTo }),
+    to: header.addresses("to"),
+    cc: header.addresses("cc"),
+  };
 }
 
 async function readSummary(source: MailSource, header: Header, depth: Depth): Promise<Summary> {

@@ -66,6 +66,9 @@ export type Warning = "dmarc" | "spam";
 export interface Headline {
   readonly from: Address;
   readonly subject: string;
+  readonly messageId?: string;
+  /** The ids of the mails that it answers, its thread's first to its parent. */
+  readonly references?: readonly string[];
   readonly warnings?: readonly Warning[];
   readonly fragment?: Fragment;
 }
@@ -75,6 +78,7 @@ export interface Summary extends Headline {
   readonly kind: Kind;
   readonly to: readonly Address[];
   readonly cc: readonly Address[];
+  readonly replyTo?: readonly Address[];
   readonly snippet: string;
   /** The whole readable body; empty in a summary made at "preview" depth. */
   readonly text: string;

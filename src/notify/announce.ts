@@ -1,8 +1,13 @@
 import type { Arrival, Progress } from "../mail/mailbox.js";
+import { isMailAddress } from "../message/address-book.js";
+import type { Headline } from "../message/summary.js";
+import { saveContacts } from "../store/contacts.js";
+import { findSent } from "../store/drafts.js";
 import { saveFragment } from "../store/fragments.js";
 import { announcedAmong, claimMails, saveCursor } from "../store/mails.js";
 import { type Announcement, queueMails } from "../store/outbox.js";
 import type { Store, Tx } from "../store/store.js";
+import { threadMail } from "../store/threads.js";
 import type { Audience } from "./audience.js";
 import { MOST_POSTED_SINGLY } from "./compose.js";
 
@@ -58,8 +63,29 @@ export async function queueForAll(
   mailbox: string,
   mails: readonly (Announcement & { readonly mailId: number })[],
 ): Promise<void> {
+  const linked = [];
+  for (const { mailId, mail, horizon } of mails) {
+    const reportedId = "kind" in mail && mail.original?.messageId;
+    const about = reportedId ? await findSent(tx, mailbox, reportedId) : undefined;
+    await threadMail(tx, mailbox, mailId, mail, about?.mailId);
+    linked.push({ mailId, mail, horizon, about });
+  }
+  await saveContacts(
+    tx,
+    mailbox,
+    mails.flatMap(({ mail }) => (isCorrespondent(mail) ? mail.from : [])),
+    "sender",
+  );
   for (const conversation of audience.conversationsOf(mailbox))
-    await queueMails(tx, conversation, mailbox, mails);
+    await queueMails(tx, conversation, mailbox, linked);
+}
+
+function isCorrespondent({ from, warnings }: Headline): boolean {
+  return (
+    !warnings &&
+    isMailAddress(from.address) &&
+    !/no.?reply|do.?not.?reply|daemon|^postmaster@|bounce/i.test(from.address)
+  );
 }
 
 /** Mail in a crowd gets one line, so its text is not fetched. */

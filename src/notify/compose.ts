@@ -1,13 +1,16 @@
 // Turns the head of a conversation's outbox into its next post: one mail, a batch, or a count.
 import { counted } from "../common/wording.js";
 import type { Summary } from "../message/summary.js";
+import { latestHandle } from "../store/handles.js";
 import { extendHorizons } from "../store/horizons.js";
-import { planNumbers, saveNumbers } from "../store/numbers.js";
+import { numberOf, planNumbers, saveNumbers } from "../store/numbers.js";
 import { newestQueuedAt, type QueuedMail, queuedMails, removeMails } from "../store/outbox.js";
-import { readBurst, saveBurst } from "../store/posts.js";
+import { type Content, readBurst, saveBurst } from "../store/posts.js";
 import type { Tx } from "../store/store.js";
+import { threadMates } from "../store/threads.js";
 import type { Destination } from "../xmpp/message.js";
 import { typed } from "./audience.js";
+import { longDate } from "./dates.js";
 import { wireSize } from "./split.js";
 import { mailLine, notification } from "./wording.js";
 
@@ -25,7 +28,7 @@ const LONGEST_UNCOUNTED_MS = 30_000;
 const COUNTED_AT_ONCE = 500;
 
 /** A body whose mail has left the outbox, so it must be sealed in the same transaction; or when to ask again. */
-export type Composed = { readonly body: string } | { readonly waitMs: number } | undefined;
+export type Composed = Content | { readonly waitMs: number } | undefined;
 
 export async function composeMail(tx: Tx, destination: Destination, maxBurst: number): Promise<Composed> {
   const conversation = destination.to;
@@ -45,14 +48,32 @@ export async function composeMail(tx: Tx, destination: Destination, maxBurst: nu
   const isCrowd = queued.length > MOST_POSTED_SINGLY || first.queuedAt <= burst.at;
   if (!isCrowd && isSummary(first.mail)) {
     const [number = 0] = await take(tx, conversation, [first]);
-    return { body: notification(first.mail, { number, mailbox: first.mailbox }) };
+    return {
+      body: [
+        notification(first.mail, { number, mailbox: first.mailbox }),
+        ...(await sentLines(tx, conversation, first)),
+      ].join("\n"),
+      replyTo: await latestHandle(tx, conversation, await threadMates(tx, first.mailId)),
+      mailIds: [first.mailId],
+      isNotice: true,
+    };
   }
   const batch = await fillBatch(tx, conversation, queued.slice(0, room));
   const numbers = await take(tx, conversation, batch);
   await saveBurst(tx, conversation, { at: Date.now(), listed: listed + batch.length });
   const lines = batch.map(({ mail }, index) => mailLine(mail, numbers[index] ?? 0));
   const heading = `📬 ${counted(batch.length, listed > 0 ? "more new mail" : "new mail")} · ${first.mailbox}`;
-  return { body: [heading, ...lines].join("\n") };
+  return { body: [heading, ...lines].join("\n"), mailIds: idsOf(batch) };
+}
+
+async function sentLines(tx: Tx, conversation: string, { about }: QueuedMail): Promise<string[]> {
+  if (!about) return [];
+  const number = about.mailId === null ? undefined : await numberOf(tx, conversation, about.mailId);
+  const sender =
+    about.conversation === conversation && about.author !== conversation ? ` by ${about.author}` : "";
+  return [
+    `📤 That is the mail sent from chat${sender} on ${longDate(new Date(about.sentAt), undefined)}${number ? `, about #${number}` : ""}.`,
+  ];
 }
 
 function isSummary(mail: QueuedMail["mail"]): mail is Summary {

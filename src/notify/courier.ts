@@ -1,8 +1,9 @@
 import { asProblem, Problem } from "../common/problem.js";
 import { Backoff, Bell } from "../common/timing.js";
+import { saveHandle } from "../store/handles.js";
 import { takeText } from "../store/outbox.js";
-import { confirmPost, readPost, type StoredPost, sealPost } from "../store/posts.js";
-import type { OutboxKind, Store, Tx } from "../store/store.js";
+import { type Content, confirmPost, readPost, type StoredPost, sealPost } from "../store/posts.js";
+import type { Store, Tx } from "../store/store.js";
 import type { Chat } from "../xmpp/chat.js";
 import type { Destination } from "../xmpp/message.js";
 import { StanzaError } from "../xmpp/stanza.js";
@@ -20,9 +21,10 @@ const BOUNCE_MEMORY_POSTS = 100;
 
 export interface CourierOptions {
   readonly store: Store;
-  readonly chat: Pick<Chat, "canReach" | "deliver" | "wasDelivered">;
+  readonly chat: Chat;
   readonly pacer: Pacer;
   readonly maxBurst: number;
+  onSending(conversation: string, post: StoredPost): void;
   /** Called with the problem at each failure, and with none at each delivery. */
   report(conversation: string, problem: Problem | undefined): void;
 }
@@ -40,7 +42,7 @@ export class Courier {
   readonly #work = new Bell();
   readonly #retry = new Bell();
   readonly #backoff: Backoff;
-  readonly #recent = new Map<string, string>();
+  readonly #recent = new Map<string, Content>();
   #textsWaiting = true;
   #queueing: AbortController | undefined;
   /** What the database has yet to learn. It is kept here until then, as the disk may be full. */
@@ -54,7 +56,7 @@ export class Courier {
     this.#backoff = new Backoff(500, destination.isRoom ? 30_000 : 15 * 60_000);
   }
 
-  wake(kind: OutboxKind): void {
+  wake(kind: "mail" | "text"): void {
     if (kind === "text") {
       this.#textsWaiting = true;
       this.#queueing?.abort();
@@ -68,11 +70,11 @@ export class Courier {
     this.#work.ring();
   }
 
-  /** The text of a post that was thought delivered and has come back; given out once. */
-  recall(id: string): string | undefined {
-    const body = this.#recent.get(id);
+  /** A post that was thought delivered and has come back; given out once. */
+  recall(id: string): Content | undefined {
+    const content = this.#recent.get(id);
     this.#recent.delete(id);
-    return body;
+    return content;
   }
 
   async run(signal: AbortSignal): Promise<void> {
@@ -120,9 +122,11 @@ export class Courier {
     if ("waitMs" in next) return next.waitMs;
     const post = { ...this.#destination, ...next.post };
     turn?.weigh(wireSize(post.body) + STANZA_OVERHEAD_BYTES);
-    const arrived = next.inDoubt && (await chat.wasDelivered(post));
-    if (!arrived) await chat.deliver(post).catch((error: unknown) => this.#failed(post, error));
-    this.#outcome = (tx) => confirmPost(tx, post.to, post.id);
+    const handle = (next.inDoubt && (await chat.findDelivered(post))) || (await this.#send(post));
+    this.#outcome = async (tx) => {
+      await confirmPost(tx, post.to, post.id);
+      await saveHandle(tx, post.to, handle, post.mailIds ?? []);
+    };
     this.#refusals = 0;
     this.#backoff.reset();
     if (!post.isRoom) this.#remember(post);
@@ -130,15 +134,20 @@ export class Courier {
     return 0;
   }
 
+  async #send(post: StoredPost & Destination): Promise<string> {
+    const { chat, onSending } = this.#options;
+    // A correction that comes too late would show as a new message.
+    if (post.replaces && !chat.online().isLatest(post, post.replaces)) return post.id;
+    onSending(post.to, post);
+    return chat.deliver(post).catch((error: unknown) => this.#failed(post, error));
+  }
+
   async #next(tx: Tx, mailToo: boolean): Promise<Next> {
     const conversation = this.#destination.to;
     const unconfirmed = await readPost(tx, conversation);
     if (unconfirmed) return { post: unconfirmed, inDoubt: true };
     const text = await takeText(tx, conversation);
-    const composed =
-      text === undefined
-        ? mailToo && (await composeMail(tx, this.#destination, this.#options.maxBurst))
-        : { body: text };
+    const composed = text ?? (mailToo && (await composeMail(tx, this.#destination, this.#options.maxBurst)));
     if (!composed) return { waitMs: IDLE_MS };
     return "body" in composed
       ? { post: await sealPost(tx, conversation, composed), inDoubt: false }
@@ -165,8 +174,9 @@ export class Courier {
     this.#outcome = undefined;
   }
 
-  #remember({ id, body }: StoredPost): void {
-    this.#recent.set(id, body);
+  #remember({ id, body, isLink, mailIds, replaces }: StoredPost): void {
+    if (replaces) return;
+    this.#recent.set(id, { body, isLink, mailIds });
     const [oldest] = this.#recent.keys();
     if (oldest && this.#recent.size > BOUNCE_MEMORY_POSTS) this.#recent.delete(oldest);
     setTimeout(() => this.#recent.delete(id), BOUNCE_MEMORY_MS).unref();

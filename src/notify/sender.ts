@@ -3,24 +3,17 @@ import { messageOf, Problem } from "../common/problem.js";
 import { pause, untilAborted } from "../common/timing.js";
 import { backlogs, dropUnentitled, queueTexts } from "../store/outbox.js";
 import { conversationsWithPosts } from "../store/posts.js";
-import type { Store } from "../store/store.js";
-import type { Chat } from "../xmpp/chat.js";
 import type { StanzaError } from "../xmpp/stanza.js";
 import type { Audience } from "./audience.js";
-import { Courier } from "./courier.js";
+import { Courier, type CourierOptions } from "./courier.js";
 import { Pacer } from "./pacer.js";
 
 /** Another server that is down returns a message at once, so it is not sent again at once. */
 const BOUNCE_PAUSE_MS = 60_000;
 
-export interface SenderOptions {
-  readonly store: Store;
-  readonly chat: Chat;
+export interface SenderOptions extends Omit<CourierOptions, "pacer"> {
   readonly audience: Audience;
   readonly log: Logger;
-  readonly maxBurst: number;
-  /** Called with the problem at each failure, and with none at each delivery. */
-  report(conversation: string, problem: Problem | undefined): void;
 }
 
 /** Drains the outbox until the signal is aborted. Each conversation has a courier, so none holds up another. */
@@ -41,15 +34,15 @@ export async function drainOutbox(options: SenderOptions, signal: AbortSignal): 
   }
 
   async function takeBack(conversation: string, id: string, error: StanzaError): Promise<void> {
-    const body = couriers.get(conversation)?.recall(id);
+    const content = couriers.get(conversation)?.recall(id);
     // A session that ends returns what it had not acknowledged, though the archive has that too.
-    if (body === undefined || error.condition === "recipient-unavailable") return;
+    if (content === undefined || error.condition === "recipient-unavailable") return;
     options.report(
       conversation,
       new Problem(`a message came back (${error.message}). It will be sent again.`),
     );
     await pause(BOUNCE_PAUSE_MS, signal);
-    await store.transaction((tx) => queueTexts(tx, conversation, [body]));
+    await store.transaction((tx) => queueTexts(tx, conversation, [content]));
   }
 
   const owed = await store.transaction(async (tx) => {
@@ -65,7 +58,8 @@ export async function drainOutbox(options: SenderOptions, signal: AbortSignal): 
     ];
   });
 
-  store.on("queued", (conversation, kind) => courierOf(conversation).wake(kind));
+  for (const kind of ["mail", "text"] as const)
+    store.on(kind, (conversation) => courierOf(conversation).wake(kind));
   chat.on("link", (problem) => {
     if (!problem) for (const courier of couriers.values()) courier.retryNow();
   });

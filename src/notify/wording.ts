@@ -72,13 +72,13 @@ function subjectText(subject: string, max: number): string {
   return clip(subject, max) || "(no subject)";
 }
 
-function recipientLines(label: string, people: readonly Address[]): string[] {
-  const shown = people.slice(0, RECIPIENTS_SHOWN).map((entry) => person(entry));
+export function recipientLines(label: string, people: readonly Address[], most = RECIPIENTS_SHOWN): string[] {
+  const shown = people.slice(0, most).map((entry) => person(entry));
   const more = people.length > shown.length ? ` and ${people.length - shown.length} more` : "";
   return shown.length > 0 ? [`${label}: ${shown.join(", ")}${more}`] : [];
 }
 
-function fileLines(files: readonly Attachment[], max: number): string[] {
+export function fileLines(files: readonly Attachment[], max: number): string[] {
   const lines = files.slice(0, max).map(({ name, size, estimated }) => {
     return `📎 ${clipMiddle(name, LONGEST.fileName, 16)} (${estimated ? "about " : ""}${formatSize(size)})`;
   });
@@ -89,6 +89,6 @@ function problemLines({ problem }: Summary): string[] {
   return problem ? [`⚠️ This mail could not be read in full: ${problem}. Open it in your mail app.`] : [];
 }
 
-function quoted(text: string): string[] {
+export function quoted(text: string): string[] {
   return text === "" ? [] : text.split("\n").map((line) => `> ${line}`);
 }

@@ -77,6 +77,14 @@ export async function rememberMail({ db }: Tx, mail: MailKey): Promise<number> {
   return id;
 }
 
+export function mailById({ db }: Tx, id: number): Promise<MailKey | undefined> {
+  return db
+    .selectFrom("mails")
+    .select(["mailbox", "identity", "location"])
+    .where("id", "=", id)
+    .executeTakeFirst();
+}
+
 function columnsOf({ mailbox, identity, location }: MailKey): MailKey {
   return { mailbox, identity, location };
 }

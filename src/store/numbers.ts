@@ -46,6 +46,19 @@ export async function saveNumbers(
     .execute();
 }
 
+export async function numberOf(
+  { db }: Tx,
+  conversation: string,
+  mailId: number,
+): Promise<number | undefined> {
+  const query = db
+    .selectFrom("numbers")
+    .select("number")
+    .where("mail_id", "=", mailId)
+    .where("conversation", "=", conversation);
+  return (await query.executeTakeFirst())?.number;
+}
+
 /** The highest number given so far, or 0. */
 export async function lastNumber({ db }: Pick<Tx, "db">, conversation: string): Promise<number> {
   const row = await db

@@ -18,6 +18,10 @@ export async function takeCommand({ db }: Tx, key: string, memoryMs: number): Pr
   return row !== undefined;
 }
 
+export async function releaseCommands({ db }: Tx, keys: readonly string[]): Promise<void> {
+  if (keys.length > 0) await db.deleteFrom("commands").where("key", "in", keys).execute();
+}
+
 export async function whoWasTold({ db }: Tx, topic: string): Promise<string[]> {
   const rows = await db.selectFrom("told").select("conversation").where("topic", "=", topic).execute();
   return rows.map(({ conversation }) => conversation);

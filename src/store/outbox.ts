@@ -1,11 +1,15 @@
 import type { Headline, Summary } from "../message/summary.js";
+import type { SentRecord } from "./drafts.js";
 import type { StoredHorizon } from "./horizons.js";
+import type { Content } from "./posts.js";
 import type { Tx } from "./store.js";
 
 /** Stored as JSON. Mail that came in a crowd has only its headline. */
 export interface Announcement {
   readonly mail: Headline | Summary;
   readonly horizon: StoredHorizon;
+  /** The mail from chat that this bounce or receipt is about. */
+  readonly about?: SentRecord | undefined;
 }
 
 export interface QueuedMail extends Announcement {
@@ -21,36 +25,37 @@ export interface Backlog {
 }
 
 export async function queueMails(
-  { db, wake }: Tx,
+  { db, notify }: Tx,
   conversation: string,
   mailbox: string,
   mails: readonly (Announcement & { readonly mailId: number })[],
 ): Promise<void> {
   if (mails.length === 0) return;
   const queued_at = Date.now();
-  const rows = mails.map(({ mailId, mail, horizon }) => {
-    return { conversation, mailbox, mail_id: mailId, content: JSON.stringify({ mail, horizon }), queued_at };
+  const rows = mails.map(({ mailId, ...announcement }) => {
+    return { conversation, mailbox, mail_id: mailId, content: JSON.stringify(announcement), queued_at };
   });
   await db.insertInto("outbox").values(rows).execute();
-  wake(conversation, "mail");
+  notify("mail", conversation);
 }
 
 /** Each text is one message. One about a mailbox is dropped if the conversation loses that mailbox. */
 export async function queueTexts(
-  { db, wake }: Tx,
+  { db, notify }: Tx,
   conversation: string,
-  texts: readonly string[],
+  texts: readonly (string | Content)[],
   mailbox: string | null = null,
 ): Promise<void> {
   const queued_at = Date.now();
-  for (const content of texts) {
+  for (const text of texts) {
+    const content = JSON.stringify(typeof text === "string" ? { body: text } : text);
     await db.insertInto("outbox").values({ conversation, mailbox, content, queued_at }).execute();
   }
-  wake(conversation, "text");
+  notify("text", conversation);
 }
 
 /** Removes and returns the oldest text. */
-export async function takeText({ db }: Tx, conversation: string): Promise<string | undefined> {
+export async function takeText({ db }: Tx, conversation: string): Promise<Content | undefined> {
   const row = await db
     .selectFrom("outbox")
     .select(["id", "content"])
@@ -60,7 +65,7 @@ export async function takeText({ db }: Tx, conversation: string): Promise<string
     .limit(1)
     .executeTakeFirst();
   if (row) await db.deleteFrom("outbox").where("id", "=", row.id).execute();
-  return row?.content;
+  return row && JSON.parse(row.content);
 }
 
 /** Oldest first. */

@@ -1,11 +1,19 @@
 import { randomBytes } from "node:crypto";
 import type { Tx } from "./store.js";
 
-export interface Draft {
+/** A message of the bot's. Stored as JSON. */
+export interface Content {
   readonly body: string;
+  readonly isLink?: boolean | undefined;
+  readonly replaces?: string | undefined;
+  readonly replyTo?: string | undefined;
+  /** The mails that it shows, which a reply or a reaction to it then means. */
+  readonly mailIds?: readonly number[] | undefined;
+  /** It is one mail's notification, and may be corrected as that mail is dealt with. */
+  readonly isNotice?: boolean | undefined;
 }
 
-export interface StoredPost extends Draft {
+export interface StoredPost extends Content {
   readonly id: string;
   readonly createdAt: number;
   readonly previousId?: string | undefined;
@@ -21,29 +29,29 @@ export async function readPost({ db }: Tx, conversation: string): Promise<Stored
   const row = await db
     .selectFrom("posts")
     .leftJoin("conversations", "conversations.jid", "posts.conversation")
-    .select(["id", "body", "created_at", "last_post_id"])
+    .select(["id", "content", "created_at", "last_post_id"])
     .where("conversation", "=", conversation)
     .executeTakeFirst();
   if (!row) return undefined;
-  const { id, body, created_at, last_post_id } = row;
+  const { id, content, created_at, last_post_id } = row;
   return {
+    ...JSON.parse(content),
     id,
-    body,
     createdAt: created_at,
     previousId: last_post_id ?? undefined,
   };
 }
 
 /** Gives a message its id, in place of any post that the conversation had. */
-export async function sealPost({ db }: Tx, conversation: string, { body }: Draft): Promise<StoredPost> {
+export async function sealPost({ db }: Tx, conversation: string, content: Content): Promise<StoredPost> {
   const id = randomBytes(12).toString("base64url");
-  const columns = { id, body, created_at: Date.now() };
+  const columns = { id, content: JSON.stringify(content), created_at: Date.now() };
   await db
     .insertInto("posts")
     .values({ conversation, ...columns })
     .onConflict((conflict) => conflict.column("conversation").doUpdateSet(columns))
     .execute();
-  return { id, body, createdAt: columns.created_at };
+  return { ...content, id, createdAt: columns.created_at };
 }
 
 /** The post has arrived: its text goes, and its id stays as a landmark in the archive. */

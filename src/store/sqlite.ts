@@ -1,7 +1,16 @@
 import { chmodSync, closeSync, mkdirSync, openSync, statSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
-import { type DialectAdapter, Kysely, SqliteAdapter, SqliteDialect } from "kysely";
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  type DialectAdapter,
+  type Driver,
+  Kysely,
+  SqliteAdapter,
+  SqliteDialect,
+  SqliteDriver,
+} from "kysely";
 import { fieldOf, messageOf, Problem } from "../common/problem.js";
 import type { Database, Tables } from "./tables.js";
 
@@ -23,16 +32,34 @@ class TransactionalAdapter extends SqliteAdapter {
   }
 }
 
+/** A transaction that starts by reading could not wait for a guest's write, and would fail instead. */
+class ImmediateDriver extends SqliteDriver {
+  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+    await connection.executeQuery(CompiledQuery.raw("begin immediate"));
+  }
+}
+
 class Dialect extends SqliteDialect {
+  readonly #database: Sqlite.Database;
+
+  constructor(database: Sqlite.Database) {
+    super({ database });
+    this.#database = database;
+  }
+
+  override createDriver(): Driver {
+    return new ImmediateDriver({ database: this.#database });
+  }
+
   override createAdapter(): DialectAdapter {
     return new TransactionalAdapter();
   }
 }
 
-export function openSqlite(dataDir: string): Engine {
+export function openSqlite(dataDir: string, guest: boolean): Engine {
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });
   if (statSync(dataDir).mode & 0o077) chmodSync(dataDir, 0o700);
-  const lock = lockFolder(dataDir);
+  const lock = guest ? undefined : lockFolder(dataDir);
   const database = openPrivately(join(dataDir, "mailbell.db"));
   database.pragma("journal_mode = WAL");
   // A post's id must be on disk before the post is sent, even if the power fails.
@@ -40,13 +67,13 @@ export function openSqlite(dataDir: string): Engine {
   database.pragma("foreign_keys = ON");
   database.pragma("secure_delete = ON");
   database.pragma("cache_size = -2000");
-  const db = new Kysely<Tables>({ dialect: new Dialect({ database }) });
+  const db = new Kysely<Tables>({ dialect: new Dialect(database) });
   return {
     db,
     scrub: () => void database.pragma("wal_checkpoint(TRUNCATE)"),
     async close(): Promise<void> {
       await db.destroy();
-      lock.close();
+      lock?.close();
     },
   };
 }

@@ -9,15 +9,17 @@ import type { Database } from "./tables.js";
 /** One transaction. The functions in this folder take it as their first argument. */
 export interface Tx {
   readonly db: Database;
-  /** Announces, after the commit, that a conversation has something to send. */
-  wake(conversation: string, kind: OutboxKind): void;
+  /** Emits the event after the commit. */
+  notify(event: keyof StoreEvents, name: string): void;
 }
 
-export type OutboxKind = "mail" | "text";
-
 interface StoreEvents {
-  /** Sent after the commit. */
-  queued: [conversation: string, kind: OutboxKind];
+  /** The conversation has mail, or a text, to send. */
+  mail: [conversation: string];
+  text: [conversation: string];
+  reminder: [conversation: string];
+  /** Mail has come, gone or changed its flags there. */
+  changed: [mailbox: string];
 }
 
 export class Store extends EventEmitter<StoreEvents> {
@@ -31,9 +33,10 @@ export class Store extends EventEmitter<StoreEvents> {
     this.#engine = engine;
   }
 
-  static async open(dataDir: string): Promise<Store> {
+  /** A tool is a `guest`: it may work beside the running bot. */
+  static async open(dataDir: string, { guest = false } = {}): Promise<Store> {
     try {
-      const engine = openSqlite(dataDir);
+      const engine = openSqlite(dataDir, guest);
       await migrate(engine.db);
       return new Store(engine);
     } catch (error) {
@@ -43,11 +46,11 @@ export class Store extends EventEmitter<StoreEvents> {
 
   /** All or nothing. `work` must wait for nothing but the database. */
   async transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
-    const woken: StoreEvents["queued"][] = [];
-    const wake: Tx["wake"] = (conversation, kind) => void woken.push([conversation, kind]);
+    const events: Parameters<Tx["notify"]>[] = [];
+    const notify: Tx["notify"] = (...event) => void events.push(event);
     let cause: unknown;
     const attempt = (db: Database): Promise<T> =>
-      work({ db, wake }).catch((error: unknown) => {
+      work({ db, notify }).catch((error: unknown) => {
         // A full disk rolls back by itself, and Kysely's failed rollback would then hide the reason.
         cause = error;
         throw error;
@@ -58,7 +61,7 @@ export class Store extends EventEmitter<StoreEvents> {
         throw storageProblem(cause ?? error);
       });
     this.written.ring();
-    for (const [conversation, kind] of woken) this.emit("queued", conversation, kind);
+    for (const [event, name] of events) this.emit(event, name);
     return result;
   }
 

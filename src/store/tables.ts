@@ -13,6 +13,9 @@ export interface Tables {
     location: string;
     announced: number;
     touched_at: number;
+    /** Hashes of its Message-ID and of its thread's first. */
+    message_key: string | null;
+    thread: string | null;
   };
   conversations: {
     jid: string;
@@ -24,7 +27,7 @@ export interface Tables {
   numbers: { conversation: string; number: number; mail_id: number; shown_at: number };
   /** The newest mail that a conversation knows of, folder by folder. */
   horizons: { conversation: string; mailbox: string; folder: string; epoch: string; mark: number };
-  /** What each conversation is owed. A row without a mail is a text, ready to send. */
+  /** What each conversation is owed. A row without a mail is a `Content`, ready to send. */
   outbox: {
     id: Generated<number>;
     conversation: string;
@@ -34,7 +37,28 @@ export interface Tables {
     queued_at: number;
   };
   /** The one message on its way to a conversation, with its id and text fixed. */
-  posts: { conversation: string; id: string; body: string; created_at: number };
+  posts: { conversation: string; id: string; content: string; created_at: number };
+  handles: { conversation: string; handle: string; mail_id: number; shared: number; posted_at: number };
+  reminders: { conversation: string; mail_id: number; kind: "snooze" | "unclaimed"; due_at: number };
+  undo: { id: Generated<number>; conversation: string; author: string; steps: string; done_at: number };
+  drafts: { conversation: string; author: string; content: string; sending: number; saved_at: number };
+  /** Mail sent from chat, by the hash of its Message-ID. */
+  sent: {
+    message_key: string;
+    mailbox: string;
+    conversation: string;
+    author: string;
+    mail_id: number | null;
+    sent_at: number;
+  };
+  contacts: {
+    mailbox: string;
+    address: string;
+    name: string;
+    words: string;
+    trust: number;
+    touched_at: number;
+  };
   fragments: {
     mail_id: number;
     series: string;

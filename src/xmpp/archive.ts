@@ -27,22 +27,23 @@ export async function enableOwnArchive(session: Session): Promise<boolean> {
   return (await unlessRefused(session.request("set", undefined, wanted))) !== undefined;
 }
 
-/** Pages back from the newest message until it meets the post, or something that came before it. */
-export async function isArchived(session: Session, post: Post): Promise<boolean> {
+/** The post's handle, if it is there. Pages back until it meets the post, or something that came before it. */
+export async function findArchived(session: Session, post: Post): Promise<string | undefined> {
   let before = "";
   for (let size = FIRST_PAGE; ; size = LATER_PAGES) {
     const page = await readPage(session, post, before, size);
-    if (page.ids.has(post.id)) return true;
+    if (page.ids.has(post.id)) return (post.isRoom && page.ids.get(post.id)) || post.id;
     const reachedPrevious = post.previousId !== undefined && page.ids.has(post.previousId);
     const tooOld = page.oldest < post.createdAt - CLOCK_SKEW_MS;
     if (page.complete || reachedPrevious || tooOld || page.first === "" || page.first === before)
-      return false;
+      return undefined;
     before = page.first;
   }
 }
 
 interface Page {
-  readonly ids: ReadonlySet<string>;
+  /** The archive's own id for each id that a sender gave. */
+  readonly ids: ReadonlyMap<string, string>;
   readonly oldest: number;
   readonly first: string;
   readonly complete: boolean;
@@ -51,14 +52,14 @@ interface Page {
 async function readPage(session: Session, post: Post, before: string, size: number): Promise<Page> {
   const queryid = randomUUID();
   const keepers = post.isRoom ? [post.to] : ["", session.jid];
-  const ids = new Set<string>();
+  const ids = new Map<string, string>();
   let oldest = Number.POSITIVE_INFINITY;
   const stop = session.listen((stanza: Element) => {
     const result = stanza.getChild("result", NS_ARCHIVE);
     if (attribute(result, "queryid") !== queryid || !keepers.includes(senderOf(stanza))) return;
     const forwarded = result?.getChild("forwarded");
     const message = forwarded?.getChild("message");
-    for (const id of message ? idsOf(message) : []) ids.add(id);
+    for (const id of message ? idsOf(message) : []) ids.set(id, attribute(result, "id"));
     oldest = Math.min(oldest, Date.parse(attribute(forwarded?.getChild("delay"), "stamp")) || oldest);
   });
   const filter: [string, string[]][] = post.isRoom ? [] : [["with", [post.to]]];

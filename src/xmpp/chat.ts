@@ -3,17 +3,15 @@ import { EventEmitter } from "node:events";
 import { LoginGate } from "../auth/login-gate.js";
 import { asProblem, Problem } from "../common/problem.js";
 import { supervise } from "../common/supervise.js";
-import { enableOwnArchive, isArchived } from "./archive.js";
+import { findArchived } from "./archive.js";
 import { type ConnectOptions, connect } from "./connect.js";
-import { readDirect, sendDirect, showPresence } from "./direct.js";
-import { answerDisco } from "./disco.js";
-import type { Element } from "./library.js";
+import { Link } from "./link.js";
 import { type Destination, type Incoming, type Post, stanzaOf } from "./message.js";
-import { Room, type RoomState } from "./muc/room.js";
+import type { RoomState } from "./muc/room.js";
 import type { RoomPlan } from "./muc/set-up.js";
 import { keepAlive } from "./ping.js";
 import type { Session } from "./session.js";
-import { attribute, isError, StanzaError, senderOf } from "./stanza.js";
+import { StanzaError } from "./stanza.js";
 
 export interface ChatOptions extends ConnectOptions {
   readonly nickname: string;
@@ -34,12 +32,8 @@ interface ChatEvents {
   bounce: [conversation: string, id: string, error: StanzaError];
   /** A room has become usable, or a person has shown a sign of life. */
   reachable: [conversation: string];
-}
-
-interface Link {
-  readonly session: Session;
-  readonly rooms: ReadonlyMap<string, Room>;
-  readonly archived: boolean;
+  /** A known person has come, gone, changed their availability or subscribed. */
+  presence: [jid: string];
 }
 
 /** The bot's place in chat: it stays online and in its rooms, whatever happens to the connection. */
@@ -74,52 +68,57 @@ export class Chat extends EventEmitter<ChatEvents> {
     return (isRoom ? this.roomState(to) : this.#link)?.archived === true;
   }
 
-  /** Resolves once the post is confirmed. StanzaError means refused; any other failure leaves it in doubt. */
-  async deliver(post: Post): Promise<void> {
-    const { session, rooms } = this.#online();
-    if (!post.isRoom) return sendDirect(session, post);
-    const room = rooms.get(post.to);
-    if (!room) throw new Problem(`the bot is not in ${post.to}.`);
-    return room.send(post);
+  /** Undefined while offline. */
+  get link(): Link | undefined {
+    return this.#link;
   }
 
-  /** Settles a doubt. Where no archive can tell, the answer is no: better twice than never. */
-  async wasDelivered(post: Post): Promise<boolean> {
-    const { session } = this.#online();
-    if (!this.hasArchive(post)) return false;
+  online(): Link {
+    if (!this.#link) throw new Problem("the bot is not online.");
+    return this.#link;
+  }
+
+  /** Returns the post's handle once it is confirmed. StanzaError means refused; any other failure leaves it in doubt. */
+  async deliver(post: Post): Promise<string> {
+    return this.online().deliver(post);
+  }
+
+  /** Settles a doubt: the post's handle, if it arrived. Where no archive can tell it did not: better twice than never. */
+  async findDelivered(post: Post): Promise<string | undefined> {
+    const { session } = this.online();
+    if (!this.hasArchive(post)) return undefined;
     try {
-      return await isArchived(session, post);
+      return await findArchived(session, post);
     } catch (error) {
-      if (error instanceof StanzaError && !error.temporary) return false;
+      if (error instanceof StanzaError && !error.temporary) return undefined;
       throw error;
     }
   }
 
   /** Unconfirmed, and unchecked for who may be listening: never for anything about mail. */
   sayNow(destination: Destination, body: string): void {
-    this.#link?.session.post(stanzaOf({ ...destination, id: randomUUID(), body, createdAt: Date.now() }));
-  }
-
-  #online(): Link {
-    if (!this.#link) throw new Problem("the bot is not online.");
-    return this.#link;
+    this.#link?.session.post(stanzaOf({ ...destination, id: randomUUID(), body, createdAt: Date.now() }, ""));
   }
 
   async #serve(session: Session, signal: AbortSignal, up: () => void): Promise<void> {
-    const { pingIntervalMs, timeoutMs, isKnown } = this.#options;
+    const { pingIntervalMs, timeoutMs, rooms } = this.#options;
     const leave = (): void => void session.close();
     if (signal.aborted) return session.close();
     signal.addEventListener("abort", leave);
-    const rooms = new Map(this.#options.rooms.map((plan) => [plan.jid, this.#room(session, plan)]));
     try {
       void keepAlive(session, pingIntervalMs, timeoutMs);
-      answerDisco(session);
-      session.listen((stanza) => this.#route(stanza, session, rooms));
-      const archived = await enableOwnArchive(session);
-      await showPresence(session, isKnown);
-      this.#link = { session, rooms, archived };
+      const link = new Link(session, {
+        ...this.#options,
+        onRoom: (jid, state) => this.#onRoom(jid, state),
+        onMessage: (message) => this.emit("message", message),
+        onBounce: (conversation, id, error) => this.emit("bounce", conversation, id, error),
+        onReachable: (conversation) => this.emit("reachable", conversation),
+        onPresence: (jid) => this.emit("presence", jid),
+      });
+      await link.goOnline();
+      for (const plan of rooms) link.enter(plan);
+      this.#link = link;
       up();
-      await Promise.all([...rooms.values()].map((room) => room.keep()));
       throw await session.ended;
     } catch (error) {
       session.destroy(asProblem(error));
@@ -130,34 +129,10 @@ export class Chat extends EventEmitter<ChatEvents> {
     }
   }
 
-  #room(session: Session, plan: RoomPlan): Room {
-    return new Room(session, {
-      onUsable: () => this.emit("reachable", plan.jid),
-      plan,
-      nickname: this.#options.nickname,
-      selfPingMs: this.#options.pingIntervalMs,
-      onMessage: (message) => this.emit("message", message),
-      onState: (state) => {
-        const known = this.#roomStates.get(plan.jid)?.shortfalls ?? [];
-        for (const text of state.shortfalls)
-          if (!known.includes(text)) this.emit("shortfall", plan.jid, text);
-        this.#roomStates.set(plan.jid, state);
-        this.emit("room", plan.jid, state);
-      },
-    });
-  }
-
-  #route(stanza: Element, session: Session, rooms: ReadonlyMap<string, Room>): void {
-    const sender = senderOf(stanza);
-    const room = rooms.get(sender);
-    if (room) room.receive(stanza);
-    else if (!stanza.is("message") || sender === session.jid) return;
-    else if (isError(stanza)) this.emit("bounce", sender, attribute(stanza, "id"), new StanzaError(stanza));
-    else {
-      const message = readDirect(stanza);
-      if (!message) return;
-      this.emit("reachable", sender);
-      this.emit("message", message);
-    }
+  #onRoom(jid: string, state: RoomState): void {
+    const known = this.#roomStates.get(jid)?.shortfalls ?? [];
+    for (const text of state.shortfalls) if (!known.includes(text)) this.emit("shortfall", jid, text);
+    this.#roomStates.set(jid, state);
+    this.emit("room", jid, state);
   }
 }

@@ -16,7 +16,7 @@ export type Form = ReadonlyMap<string, Field>;
 /** Reads the form inside `parent`, leaving out headings and other fields that take no value. */
 export function readForm(parent: Element | undefined): Form {
   const form = new Map<string, Field>();
-  for (const field of parent?.getChild("x", NS)?.getChildren("field") ?? []) {
+  for (const field of parent?.getChildren("x", NS).flatMap((x) => x.getChildren("field")) ?? []) {
     const name = attribute(field, "var");
     const type = attribute(field, "type");
     if (name === "" || type === "fixed") continue;

@@ -1,12 +1,26 @@
-// XEP-0030: what others can do, and what the bot can.
+// XEP-0030 and XEP-0115: what others can do, and what the bot can.
+import { createHash } from "node:crypto";
 import { xml } from "@xmpp/client";
 import type { Element } from "./library.js";
+import { NS_CORRECTION, NS_REACTIONS, NS_RECEIPTS, NS_REPLY, NS_STATES } from "./message.js";
 import { NS_PING } from "./ping.js";
 import type { Session } from "./session.js";
 import { attribute } from "./stanza.js";
 
 const NS_INFO = "http://jabber.org/protocol/disco#info";
-const OWN_FEATURES = [NS_INFO, NS_PING, "http://jabber.org/protocol/muc"];
+const NS_CAPS = "http://jabber.org/protocol/caps";
+const OWN_FEATURES = [
+  ...[NS_INFO, NS_CAPS, NS_PING, NS_CORRECTION, NS_REACTIONS, NS_RECEIPTS, NS_REPLY, NS_STATES],
+  "http://jabber.org/protocol/muc",
+].sort();
+const OWN_HASH = createHash("sha1")
+  .update(`client/bot//Mailbell<${OWN_FEATURES.join("<")}<`)
+  .digest("base64");
+
+export function ownPresence(to: string | undefined, status: string, ...more: Element[]): Element {
+  const caps = xml("c", { xmlns: NS_CAPS, hash: "sha-1", node: "urn:mailbell", ver: OWN_HASH });
+  return xml("presence", { to }, ...(status ? [xml("status", {}, status)] : []), caps, ...more);
+}
 
 export async function discoInfo(session: Session, to: string, node?: string): Promise<Element | undefined> {
   const reply = await session.request("get", to, xml("query", { xmlns: NS_INFO, ...(node && { node }) }));
@@ -19,10 +33,10 @@ export async function featuresOf(session: Session, jid: string): Promise<Set<str
 }
 
 export function answerDisco(session: Session): void {
-  session.client.iqCallee.get(NS_INFO, "query", () =>
+  session.client.iqCallee.get(NS_INFO, "query", ({ stanza }: { stanza: Element }) =>
     xml(
       "query",
-      { xmlns: NS_INFO },
+      { xmlns: NS_INFO, node: attribute(stanza.getChild("query"), "node") || undefined },
       xml("identity", { category: "client", type: "bot", name: "Mailbell" }),
       ...OWN_FEATURES.map((feature) => xml("feature", { var: feature })),
     ),

@@ -1,10 +1,16 @@
-// RFC 6121 §5 messages, with XEP-0359 ids, XEP-0203 delays and XEP-0393's opt-out from styling.
+// RFC 6121 §5 messages, with ids (XEP-0359), delays (0203), corrections (0308), replies (0461), reactions (0444),
+// links (0066), chat states (0085) and the opt-out from styling (0393).
 import { xml } from "@xmpp/client";
 import type { Element } from "./library.js";
 import { attribute } from "./stanza.js";
 
 const NS_IDS = "urn:xmpp:sid:0";
 export const NS_DELAY = "urn:xmpp:delay";
+export const NS_CORRECTION = "urn:xmpp:message-correct:0";
+export const NS_REACTIONS = "urn:xmpp:reactions:0";
+export const NS_RECEIPTS = "urn:xmpp:receipts";
+export const NS_REPLY = "urn:xmpp:reply:0";
+export const NS_STATES = "http://jabber.org/protocol/chatstates";
 
 /** Where a conversation takes place: a person's bare JID, or a room's. */
 export interface Destination {
@@ -17,6 +23,12 @@ export interface Post extends Destination {
   readonly id: string;
   readonly body: string;
   readonly createdAt: number;
+  /** The body is a file's URL, for clients to show in line. */
+  readonly isLink?: boolean | undefined;
+  /** The id of the post that it corrects. */
+  readonly replaces?: string | undefined;
+  /** The handle of the bot's own post that it follows up. */
+  readonly replyTo?: string | undefined;
   /** The last post known to have arrived there, which bounds a search of the archive. */
   readonly previousId?: string | undefined;
 }
@@ -39,17 +51,34 @@ export interface Incoming {
   /** When it was written, if it was held up on the way. */
   readonly delayedSince: number | undefined;
   readonly encrypted: boolean;
+  /** The handle of the message that it replies or reacts to: the room's id for it, or in a direct chat the sender's. */
+  readonly target: string | undefined;
+  /** All of its author's reactions to the target, as of now. The body is then empty. */
+  readonly reactions: readonly string[] | undefined;
   /** What the bot answers to there. */
   readonly nicknames: readonly string[];
 }
 
-export function stanzaOf({ to, isRoom, id, body }: Post): Element {
+/** `self` is the bot's address in that conversation. */
+export function stanzaOf({ to, isRoom, id, body, isLink, replaces, replyTo }: Post, self: string): Element {
   return xml(
     "message",
     { to, id, type: isRoom ? "groupchat" : "chat" },
     xml("body", {}, body),
     xml("origin-id", { xmlns: NS_IDS, id }),
     xml("unstyled", { xmlns: "urn:xmpp:styling:0" }),
+    xml("active", { xmlns: NS_STATES }),
+    ...(isLink ? [xml("x", { xmlns: "jabber:x:oob" }, xml("url", {}, body))] : []),
+    ...(replaces ? [xml("replace", { xmlns: NS_CORRECTION, id: replaces })] : []),
+    ...(replyTo ? [xml("reply", { xmlns: NS_REPLY, to: self, id: replyTo })] : []),
+  );
+}
+
+/** The id that a room gave a message. */
+export function stampOf(message: Element, room: string): string {
+  return attribute(
+    message.getChildren("stanza-id", NS_IDS).find((stamp) => attribute(stamp, "by") === room),
+    "id",
   );
 }
 
@@ -59,12 +88,13 @@ export function idsOf(message: Element): string[] {
   return ids.filter((id) => id !== "");
 }
 
-/** Undefined for a message without text, such as a typing notice. */
+/** Undefined for a message without text or reactions, such as a typing notice. */
 export function contentOf(
   message: Element,
-): Pick<Incoming, "from" | "id" | "body" | "delayedSince" | "encrypted"> | undefined {
-  const body = message.getChildText("body")?.trim();
-  if (!body) return undefined;
+): Omit<Incoming, "destination" | "author" | "nicknames"> | undefined {
+  const reactions = message.getChild("reactions", NS_REACTIONS);
+  const body = reactions ? "" : (message.getChildText("body")?.trim() ?? "");
+  if (!body && !reactions) return undefined;
   const stamps = message
     .getChildren("delay", NS_DELAY)
     .map((delay) => Date.parse(attribute(delay, "stamp")))
@@ -73,6 +103,8 @@ export function contentOf(
     from: attribute(message, "from"),
     id: idsOf(message)[0] ?? attribute(message.getChild("stanza-id", NS_IDS), "id"),
     body,
+    target: attribute(reactions ?? message.getChild("reply", NS_REPLY), "id") || undefined,
+    reactions: reactions?.getChildren("reaction").map((reaction) => reaction.text()),
     delayedSince: stamps.length > 0 ? Math.min(...stamps) : undefined,
     encrypted: message.getChild("encrypted") !== undefined || message.getChild("encryption") !== undefined,
   };

@@ -93,7 +93,7 @@ export class Session {
   ): Promise<Element> {
     const id = randomUUID();
     const isAddressee = (from: string): boolean =>
-      to === undefined
+      to === undefined || to === this.jid
         ? from === "" || bareOf(from) === this.jid || from === domainOf(this.jid)
         : bareOf(from) === bareOf(to) && ["", resourceOf(to)].includes(resourceOf(from));
     return this.exchange(

@@ -58,6 +58,10 @@ test("mistakes get the cause and the next step", async ({ inbox, user }) => {
   expect(await user.asks("search form:sam")).toContain("from:");
   expect(await user.asks("read 7")).toContain("There is no #7 here; the highest number is #1");
   expect(await user.asks("read seven")).toContain("not a mail's number");
+  const phoneRows = (await user.asks("help"))
+    .split("\n")
+    .reduce((sum, line) => sum + Math.ceil(line.length / 40), 0);
+  expect(phoneRows).toBeLessThanOrEqual(20);
   expect(await user.asks("help read")).toContain("read all");
   await inbox.erase("Lunch?");
   expect(await user.asks("read 1")).toBe("#1 is no longer in the mailbox.");

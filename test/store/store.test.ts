@@ -25,7 +25,7 @@ test("a failed transaction leaves neither its cursor nor its messages, and wakes
   store,
 }) => {
   const woken: string[] = [];
-  store.on("queued", (conversation) => woken.push(conversation));
+  store.on("text", (conversation) => woken.push(conversation));
   const failing = store.transaction(async (tx) => {
     await saveCursor(tx, "support", "INBOX", "7");
     await queueTexts(tx, ANNA, ["hello"]);
@@ -87,7 +87,10 @@ test("what waits for someone who lost a mailbox is dropped", async ({ store }) =
     await queueTexts(tx, ANNA, ["about billing"], "billing");
     await queueTexts(tx, ANNA, ["about support"], "support");
     expect(await dropUnentitled(tx, (_, mailbox) => mailbox !== "billing")).toBe(1);
-    expect([await takeText(tx, ANNA), await takeText(tx, ANNA)]).toEqual(["about support", undefined]);
+    expect([await takeText(tx, ANNA), await takeText(tx, ANNA)]).toEqual([
+      { body: "about support" },
+      undefined,
+    ]);
   });
 });
 

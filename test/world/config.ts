@@ -45,6 +45,7 @@ export function mailboxConfig(world: World, inbox: Inbox, overrides: Partial<Mai
     name: "support",
     address,
     url: world.urls.imaps,
+    smtp: world.urls.smtp,
     oauth: oauthConfig(world, address),
     ...overrides,
   };

@@ -9,6 +9,8 @@ export interface MailFields {
   from?: string;
   to?: string;
   cc?: string;
+  replyTo?: string;
+  inReplyTo?: string;
   subject: string;
   text?: string;
   html?: string;

@@ -23,6 +23,8 @@ export interface WorldOptions {
   idle?: boolean;
   /** False: Prosody lets a destroyed room's address be used again. */
   tombstones?: boolean;
+  /** False: Prosody has no upload service. */
+  uploads?: boolean;
 }
 
 export type Settings = Required<WorldOptions>;
@@ -36,6 +38,7 @@ export function withDefaults(options: WorldOptions): Settings {
     imapStarttls: true,
     idle: true,
     tombstones: true,
+    uploads: true,
     ...options,
   };
 }

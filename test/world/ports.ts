@@ -3,7 +3,21 @@ import { createServer, type Server } from "node:net";
 import { HOST } from "./names.js";
 
 /** `xmpp` and `imap` use STARTTLS; `xmpps` and `imaps` direct TLS; `https` and `api` are the XMPP server's. */
-const NAMES = ["xmpp", "xmpps", "https", "api", "imap", "imaps", "lmtp", "issuer"] as const;
+const NAMES = [
+  "xmpp",
+  "xmpps",
+  "https",
+  "api",
+  "imap",
+  "imaps",
+  "lmtp",
+  "issuer",
+  "smtp",
+  "smtps",
+  "relay",
+  "pop3",
+  "pop3s",
+] as const;
 export type Ports = Record<(typeof NAMES)[number], number>;
 
 export interface PortLease {

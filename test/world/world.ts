@@ -1,3 +1,7 @@
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { get } from "node:https";
+import { buffer } from "node:stream/consumers";
 import { makeCertificates } from "./certificates.js";
 import { Inbox } from "./inbox.js";
 import { TokenIssuer } from "./issuer.js";
@@ -6,11 +10,14 @@ import { type Settings, type WorldOptions, withDefaults } from "./options.js";
 import { Clients, type Login } from "./people/clients.js";
 import { Person } from "./people/person.js";
 import { leasePorts, type PortLease, type Ports } from "./ports.js";
+import { Relay } from "./relay.js";
 import { Sandbox } from "./sandbox.js";
 import { Dovecot } from "./servers/dovecot.js";
 import { Ejabberd } from "./servers/ejabberd.js";
 import { Prosody } from "./servers/prosody.js";
 import type { XmppServer } from "./servers/server.js";
+
+const SCHEMES = ["xmpp", "xmpps", "imap", "imaps", "smtp", "smtps", "pop3", "pop3s"] as const;
 
 /** An XMPP server, Dovecot and a token issuer: unprivileged, on loopback, in a temporary folder. */
 export class World {
@@ -18,10 +25,11 @@ export class World {
   /** The path of the CA certificate that vouches for every server here. */
   readonly ca = this.sandbox.path("ca.pem");
   readonly ports: Ports;
-  /** `xmpp` and `imap` use STARTTLS, `xmpps` and `imaps` direct TLS. */
-  readonly urls: Record<"xmpp" | "xmpps" | "imap" | "imaps", string>;
+  /** Those that end in "s" use direct TLS, the others STARTTLS. */
+  readonly urls: Record<(typeof SCHEMES)[number], string>;
   readonly issuer: TokenIssuer;
   readonly dovecot: Dovecot;
+  readonly relay: Relay;
   readonly #xmpp: XmppServer | undefined;
   readonly #people = new Map<string, Person>();
   #clients: Clients | undefined;
@@ -29,7 +37,7 @@ export class World {
   static async start(options: WorldOptions): Promise<World> {
     const world = new World(withDefaults(options), await leasePorts());
     try {
-      await Promise.all([makeCertificates(world.sandbox), world.issuer.start()]);
+      await Promise.all([makeCertificates(world.sandbox), world.issuer.start(), world.relay.start()]);
       await Promise.all([world.dovecot.start(), world.#xmpp?.start()]);
       return world;
     } catch (error) {
@@ -43,8 +51,9 @@ export class World {
     private readonly lease: PortLease,
   ) {
     this.ports = lease.ports;
-    const url = (scheme: keyof Ports): string => `${scheme}://${HOST}:${this.ports[scheme]}`;
-    this.urls = { xmpp: url("xmpp"), xmpps: url("xmpps"), imap: url("imap"), imaps: url("imaps") };
+    const urls = SCHEMES.map((scheme) => [scheme, `${scheme}://${HOST}:${this.ports[scheme]}`]);
+    this.urls = Object.fromEntries(urls);
+    this.relay = new Relay(this.ports.relay);
     this.issuer = new TokenIssuer(this.ports.issuer);
     this.dovecot = new Dovecot(this);
     if (settings.xmpp) {
@@ -82,6 +91,13 @@ export class World {
     return person;
   }
 
+  /** Fetches from a server here. */
+  async download(url: string): Promise<Buffer> {
+    if (new URL(url).hostname !== HOST) throw new Error(`${url} is not on ${HOST}.`);
+    const [response] = await once(get(url, { ca: readFileSync(this.ca), agent: false }), "response");
+    return buffer(response);
+  }
+
   /** The JID of a room, which need not exist. */
   room(name: string): string {
     return `${name}@${ROOM_SERVICE}`;
@@ -96,6 +112,7 @@ export class World {
   async stop(): Promise<void> {
     await this.sandbox.close();
     await this.issuer.stop();
+    this.relay.stop();
     this.lease.release();
   }
 

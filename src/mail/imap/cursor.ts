@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { QUIET_KEYWORD } from "../mailbox.js";
 import type { FetchedMail } from "./listing.js";
 
 /** How far a mail's received date may lag behind those of the mails before it. */
@@ -25,6 +26,7 @@ export function parseCursor(stored: string): Cursor {
 }
 
 export function isNews(cursor: Cursor, { uid, receivedAt, flags }: FetchedMail): boolean {
+  if (flags.has(QUIET_KEYWORD) || flags.has("\\Deleted")) return false;
   const seen = flags.has("\\Seen");
   if (uid < cursor.renumberedBelow) return !seen && receivedAt.getTime() > cursor.settledAt;
   // Old mail that someone has read and filed here. Servers keep whole seconds.

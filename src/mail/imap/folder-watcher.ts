@@ -40,9 +40,14 @@ export class FolderWatcher {
     return this.#state instanceof Problem ? this.#state : undefined;
   }
 
-  run(reader: FolderReader, onChange: () => void, signal: AbortSignal): Promise<void> {
+  run(
+    reader: FolderReader,
+    onChange: () => void,
+    onActivity: () => void,
+    signal: AbortSignal,
+  ): Promise<void> {
     return supervise(signal, {
-      attempt: (up) => this.#watch(reader, signal, up),
+      attempt: (up) => this.#watch(reader, signal, up, onActivity),
       report: (problem) => {
         if (problem) this.#state = problem;
         onChange();
@@ -62,7 +67,12 @@ export class FolderWatcher {
     }
   }
 
-  async #watch(reader: FolderReader, signal: AbortSignal, up: () => void): Promise<void> {
+  async #watch(
+    reader: FolderReader,
+    signal: AbortSignal,
+    up: () => void,
+    onActivity: () => void,
+  ): Promise<void> {
     const connector = this.#connector;
     const { pingMs, pollMs, timeoutMs } = this.#timing;
     const client = await connector.connect({
@@ -74,12 +84,14 @@ export class FolderWatcher {
     try {
       const news = new Bell();
       client.on("exists", () => news.ring()).on("close", () => news.ring());
+      client.on("exists", onActivity).on("flags", onActivity).on("expunge", onActivity);
       const { uidValidity } = await connector.select(client, this.path, true);
       const folder = { client, path: this.path, uidValidity: String(uidValidity) };
       const canIdle = client.capabilities.has("IDLE") || client.capabilities.has("IMAP4rev2");
       let cursor = await reader.catchUp(folder, await reader.resume(folder));
       this.#state = folder;
       up();
+      onActivity();
 
       let checkedAt = performance.now();
       while (!signal.aborted) {

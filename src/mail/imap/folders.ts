@@ -1,6 +1,7 @@
 import { distance } from "fastest-levenshtein";
 import type { ListResponse } from "imapflow";
 import { Problem } from "../../common/problem.js";
+import { UnknownFolder } from "../mailbox.js";
 
 const ATTRIBUTES = {
   inbox: "\\Inbox",
@@ -29,12 +30,13 @@ const ROLE_WORDS = new Map<string, Role>([
 
 const SUGGESTIONS = 5;
 
-export class UnknownFolder extends Problem {
-  constructor(mailbox: string, name: string, near: readonly string[]) {
-    const advice = near.length > 0 ? ` The nearest are: ${quoted(near)}.` : "";
-    super(`Mailbox "${mailbox}" has no folder "${name}".${advice}`);
-    this.name = "UnknownFolder";
-  }
+export function roleNamed(name: string): Role | undefined {
+  return ROLE_WORDS.get(loosely(name));
+}
+
+/** Empty for an ordinary folder. */
+export function roleOf(folders: readonly ListResponse[], path: string): string {
+  return [...ROLE_WORDS.values()].find((role) => folderWithRole(folders, role)?.path === path) ?? "";
 }
 
 /** Leaves out the names that only group other folders. */
@@ -82,7 +84,9 @@ export function findFolder(folders: readonly ListResponse[], mailbox: string, na
     }
     if (matches[0]) return matches[0];
   }
-  throw new UnknownFolder(mailbox, name, nearest(candidates, wanted));
+  const near = nearest(candidates, wanted);
+  const advice = near.length > 0 ? ` The nearest are: ${quoted(near)}.` : "";
+  throw new UnknownFolder(`Mailbox "${mailbox}" has no folder "${name}".${advice}`);
 }
 
 /** Gmail writes the spaces of a label as hyphens. */

@@ -1,31 +1,53 @@
-import type { Flag, Horizon, Mailbox, OpenedMail, Sink } from "../mailbox.js";
+import { messageOf, Problem } from "../../common/problem.js";
+import { savesSentMail } from "../../config/providers.js";
+import type {
+  Envelope,
+  Filed,
+  Flag,
+  Flagged,
+  Horizon,
+  Mailbox,
+  OpenedMail,
+  Place,
+  Sent,
+  Sink,
+} from "../mailbox.js";
 import type { Query } from "../query/query.js";
-import type { MailRef, Results } from "../results.js";
+import type { ListedMail, MailRef, Results } from "../results.js";
+import type { Smtp } from "../smtp/smtp.js";
 import { CommandSession } from "./command-session.js";
 import { Connector, type ImapAccount } from "./connector.js";
-import { markReadUpTo, setFlag } from "./flags.js";
+import { flagsFrom, markReadUpTo, markUnreadAgain, setFlag } from "./flags.js";
 import { FolderReader } from "./folder-reader.js";
 import { FolderWatcher, type WatchTiming } from "./folder-watcher.js";
+import { roleOf, selectable } from "./folders.js";
 import { lastUid } from "./listing.js";
 import { withMails } from "./locate.js";
+import { append, fileMails } from "./move.js";
 import { searchImap } from "./search/search.js";
 import type { OpenFolder } from "./session.js";
 import { imapSource } from "./source.js";
 import { tally, UNREAD } from "./tally.js";
+import { threadOf } from "./thread.js";
 
 export interface ImapOptions extends ImapAccount, WatchTiming {
   readonly name: string;
   readonly folders: readonly string[];
+  readonly smtp: Smtp | undefined;
+  /** Undefined leaves it to what is known of the provider. */
+  readonly saveSent: boolean | undefined;
 }
 
 export class ImapMailbox implements Mailbox {
   readonly name: string;
+  readonly #options: ImapOptions;
   readonly #connector: Connector;
   readonly #session: CommandSession;
   readonly #watchers: readonly FolderWatcher[];
 
   constructor(options: ImapOptions) {
     this.name = options.name;
+    this.#options = options;
     this.#connector = new Connector(options);
     this.#session = new CommandSession(options.name, this.#connector, options.folders[0]);
     this.#watchers = options.folders.map((path) => new FolderWatcher(path, this.#connector, options));
@@ -39,7 +61,7 @@ export class ImapMailbox implements Mailbox {
       }
     };
     const reader = (): FolderReader => new FolderReader(this.name, this.#connector.accountId, sink);
-    await Promise.all(watchers.map((watcher) => watcher.run(reader(), report, signal)));
+    await Promise.all(watchers.map((watcher) => watcher.run(reader(), report, () => sink.changed(), signal)));
     this.#session.close();
   }
 
@@ -66,19 +88,72 @@ export class ImapMailbox implements Mailbox {
 
   async read<T>(ref: MailRef, work: (mail: OpenedMail) => Promise<T>): Promise<T | undefined> {
     let result: T | undefined;
-    await withMails(this.#session, [ref], async ({ client }, mails) => {
-      for (const mail of mails) result = await work({ ...mail, source: imapSource(client, mail) });
+    const folders = await this.#session.folders();
+    await withMails(this.#session, [ref], async ({ client, path }, mails) => {
+      const place = {
+        folder: path,
+        role: this.#options.folders.includes(path) ? "watched" : roleOf(folders, path),
+      };
+      for (const mail of mails) {
+        result = await work({
+          ...mail,
+          ...place,
+          flags: flagsFrom(mail.flags),
+          source: imapSource(client, mail),
+        });
+      }
     });
     return result;
   }
 
-  setFlag(refs: readonly MailRef[], flag: Flag, on: boolean): Promise<MailRef[]> {
+  setFlag(refs: readonly MailRef[], flag: Flag, on: boolean): Promise<Flagged[]> {
     return setFlag(this.#session, refs, flag, on);
   }
 
-  markReadUpTo(horizons: readonly Horizon[]): Promise<number> {
+  markReadUpTo(horizons: readonly Horizon[]): Promise<{ count: number; receipt: string }> {
     const watched = horizons.filter(({ folder }) => this.#watchers.some(({ path }) => path === folder));
     return markReadUpTo(this.#session, watched);
+  }
+
+  markUnreadAgain(receipt: string): Promise<void> {
+    return markUnreadAgain(this.#session, receipt);
+  }
+
+  file(
+    refs: readonly MailRef[],
+    place: Place,
+    how: "move" | "copy",
+    onFiled: (filed: Filed) => void,
+  ): Promise<void> {
+    return fileMails(this.#session, refs, place, how, onFiled);
+  }
+
+  thread(ref: MailRef): Promise<ListedMail[]> {
+    return threadOf(this.#session, ref, this.#options.folders);
+  }
+
+  async folders(): Promise<{ name: string; unread: number }[]> {
+    const folders = await this.#session.use((client) => client.list({ statusQuery: { unseen: true } }));
+    return selectable(folders).map(({ path, status }) => ({ name: path, unread: status?.unseen ?? 0 }));
+  }
+
+  async quota(): Promise<{ used: number; limit: number } | undefined> {
+    const [quota] = await this.#askWatchers(({ client, path }) => client.getQuota(path));
+    const { usage = 0, limit = 0 } = (quota || undefined)?.storage ?? {};
+    return limit > 0 ? { used: usage, limit } : undefined;
+  }
+
+  async send(envelope: Envelope, raw: Buffer): Promise<Sent> {
+    const { smtp, saveSent } = this.#options;
+    if (!smtp) throw new Problem("it has no `smtp` server in the configuration, so it cannot send.");
+    const rejected = await smtp.send(envelope, raw);
+    try {
+      if (saveSent ?? !savesSentMail(smtp.host))
+        await append(this.#session, { name: "sent" }, raw, ["\\Seen"], new Date());
+      return { rejected };
+    } catch (error) {
+      return { rejected, warning: `no copy was kept among the sent mail: ${messageOf(error)}` };
+    }
   }
 
   /** One missing folder does not hide the others; with all of them down, the problem is thrown. */

@@ -21,7 +21,9 @@ export async function withMails(session: ImapSession, refs: readonly MailRef[], 
       const uids = await candidates(folder);
       if (uids.length === 0) return;
       const fetched = await fetchMails(folder, session.mailbox, uids.join(","));
-      const mails = fetched.filter((mail) => wanted.delete(mail.ref.identity));
+      const mails = fetched.filter(
+        (mail) => !mail.flags.has("\\Deleted") && wanted.delete(mail.ref.identity),
+      );
       if (mails.length > 0) await work(folder, mails);
     });
   }
@@ -32,7 +34,7 @@ export async function withMails(session: ImapSession, refs: readonly MailRef[], 
   for (const { path } of usual) {
     await visit(path, async ({ uidValidity }) =>
       [...wanted.values()]
-        .filter((at) => at.path === path && at.uidValidity === uidValidity)
+        .filter((at) => at.path === path && at.uidValidity === uidValidity && at.uid > 0)
         .map((at) => at.uid),
     );
   }

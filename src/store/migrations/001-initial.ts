@@ -1,4 +1,4 @@
-import { type CreateTableBuilder, type Kysely, SqliteAdapter } from "kysely";
+import { type CreateIndexBuilder, type CreateTableBuilder, type Kysely, SqliteAdapter } from "kysely";
 
 type Table = CreateTableBuilder<string, string>;
 type Columns = Readonly<Record<string, "text" | "bigint" | "integer">>;
@@ -16,6 +16,10 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     db.getExecutor().adapter instanceof SqliteAdapter
       ? table(name, required).addColumn("id", "integer", (c) => c.primaryKey().autoIncrement())
       : table(name, required).addColumn("id", "bigint", (c) => c.primaryKey().generatedByDefaultAsIdentity());
+  const ofMail = (builder: Table): Table =>
+    builder.addColumn("mail_id", "bigint", (c) => c.notNull().references("mails.id").onDelete("cascade"));
+  const index = (name: string, ...columns: string[]): CreateIndexBuilder<string> =>
+    db.schema.createIndex(`${name}_by_${columns[0]}`).on(name).columns(columns);
 
   const steps = [
     keyed("settings", ["name"], { name: "text", value: "text" }),
@@ -26,7 +30,12 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       location: "text",
       announced: "integer",
       touched_at: "bigint",
-    }).addUniqueConstraint("mails_identity", ["mailbox", "identity"]),
+    })
+      .addColumn("message_key", "text")
+      .addColumn("thread", "text")
+      .addUniqueConstraint("mails_identity", ["mailbox", "identity"]),
+    index("mails", "message_key"),
+    index("mails", "thread"),
     keyed("conversations", ["jid"], { jid: "text" })
       .addColumn("last_number", "bigint", (c) => c.notNull().defaultTo(0))
       .addColumn("last_post_id", "text")
@@ -49,19 +58,49 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     serial("outbox", { conversation: "text", content: "text", queued_at: "bigint" })
       .addColumn("mailbox", "text")
       .addColumn("mail_id", "bigint", (c) => c.references("mails.id")),
-    db.schema.createIndex("outbox_order").on("outbox").columns(["conversation", "id"]),
-    db.schema.createIndex("outbox_mail").on("outbox").columns(["mail_id", "conversation"]),
+    index("outbox", "conversation", "id"),
+    index("outbox", "mail_id", "conversation"),
     keyed("posts", ["conversation"], {
       conversation: "text",
       id: "text",
-      body: "text",
+      content: "text",
       created_at: "bigint",
     }),
     table("fragments", { series: "text", number: "integer", arrived_at: "bigint" })
       .addColumn("mail_id", "bigint", (c) => c.primaryKey().references("mails.id").onDelete("cascade"))
       .addColumn("total", "integer")
       .addColumn("pending", "text"),
-    db.schema.createIndex("fragments_series").on("fragments").column("series"),
+    index("fragments", "series"),
+    ofMail(
+      table("handles", { conversation: "text", handle: "text", shared: "integer", posted_at: "bigint" }),
+    ).addPrimaryKeyConstraint("handles_key", ["conversation", "handle", "mail_id"]),
+    index("handles", "mail_id"),
+    ofMail(
+      table("reminders", { conversation: "text", kind: "text", due_at: "bigint" }),
+    ).addPrimaryKeyConstraint("reminders_key", ["mail_id", "conversation", "kind"]),
+    serial("undo", { conversation: "text", author: "text", steps: "text", done_at: "bigint" }),
+    keyed("drafts", ["conversation", "author"], {
+      conversation: "text",
+      author: "text",
+      content: "text",
+      sending: "integer",
+      saved_at: "bigint",
+    }),
+    keyed("sent", ["message_key"], {
+      message_key: "text",
+      mailbox: "text",
+      conversation: "text",
+      author: "text",
+      sent_at: "bigint",
+    }).addColumn("mail_id", "bigint"),
+    keyed("contacts", ["mailbox", "address"], {
+      mailbox: "text",
+      address: "text",
+      name: "text",
+      words: "text",
+      trust: "integer",
+      touched_at: "bigint",
+    }),
     keyed("commands", ["key"], { key: "text", taken_at: "bigint" }),
     keyed("told", ["topic", "conversation"], { topic: "text", conversation: "text", told_at: "bigint" }),
   ];

@@ -2,7 +2,7 @@
 import { xml } from "@xmpp/client";
 import { Problem } from "../../common/problem.js";
 import { readForm } from "../data-form.js";
-import { discoInfo } from "../disco.js";
+import { discoInfo, ownPresence } from "../disco.js";
 import type { Element } from "../library.js";
 import type { Session } from "../session.js";
 import { attribute, domainOf, isError, resourceOf, StanzaError, senderOf, unlessRefused } from "../stanza.js";
@@ -37,7 +37,7 @@ export async function join(session: Session, room: string, preferred: string): P
 async function enterAs(session: Session, room: string, nickname: string): Promise<Entry> {
   const noHistory = xml("x", { xmlns: "http://jabber.org/protocol/muc" }, xml("history", { maxchars: "0" }));
   const own = await session.exchange(
-    xml("presence", { to: `${room}/${nickname}` }, noHistory),
+    ownPresence(`${room}/${nickname}`, "", noHistory),
     (reply) =>
       reply.is("presence") &&
       senderOf(reply) === room &&

@@ -29,6 +29,10 @@ export class Occupants {
     };
   }
 
+  get nicknames(): string[] {
+    return [...this.#byNickname.keys()];
+  }
+
   clear(): void {
     this.#byNickname.clear();
   }

@@ -5,7 +5,7 @@ import { Bell } from "../../common/timing.js";
 import { NS_ARCHIVE } from "../archive.js";
 import { featuresOf } from "../disco.js";
 import type { Element } from "../library.js";
-import { contentOf, type Incoming, idsOf, NS_DELAY, type Post, stanzaOf } from "../message.js";
+import { contentOf, type Incoming, idsOf, NS_DELAY, type Post, stampOf, stanzaOf } from "../message.js";
 import type { Session } from "../session.js";
 import { attribute, isError, resourceOf, senderOf } from "../stanza.js";
 import { join, Status, statusCodes } from "./join.js";
@@ -33,6 +33,8 @@ export interface RoomOptions {
 }
 
 export class Room {
+  /** The id of the bot's last message since it entered, corrections aside. */
+  lastSent: string | undefined;
   readonly #session: Session;
   readonly #options: RoomOptions;
   readonly #jid: string;
@@ -55,6 +57,18 @@ export class Room {
     return this.#state !== undefined && this.#state.problem === undefined;
   }
 
+  /** The bot's address in the room. */
+  get occupant(): string {
+    return `${this.#jid}/${this.#nickname}`;
+  }
+
+  /** Everybody else's. */
+  get others(): string[] {
+    return this.#occupants.nicknames
+      .filter((nickname) => nickname !== this.#nickname)
+      .map((nickname) => `${this.#jid}/${nickname}`);
+  }
+
   /** Stays in the room, entering again whenever need be, until the session ends. */
   keep(): Promise<void> {
     return supervise(this.#session.signal, {
@@ -65,8 +79,8 @@ export class Room {
     });
   }
 
-  /** Resolves when the room reflects the post; throws StanzaError if it turns it down. */
-  async send(post: Post): Promise<void> {
+  /** Returns its handle when the room reflects the post; throws StanzaError if it turns it down. */
+  async send(post: Post): Promise<string> {
     if (!this.isUsable) throw new Problem("the room is not ready.");
     const isAnswer = (reply: Element): boolean =>
       reply.is("message") &&
@@ -74,7 +88,10 @@ export class Room {
       idsOf(reply).includes(post.id) &&
       (isError(reply) || resourceOf(attribute(reply, "from")) === this.#nickname);
     try {
-      await this.#session.exchange(stanzaOf(post), isAnswer);
+      if (!post.replaces) this.lastSent = post.id;
+      return (
+        stampOf(await this.#session.exchange(stanzaOf(post, this.occupant), isAnswer), this.#jid) || post.id
+      );
     } catch (error) {
       this.#attention.ring();
       throw error;
@@ -92,6 +109,7 @@ export class Room {
     const { plan, selfPingMs } = this.#options;
     const session = this.#session;
     this.#pastHistory = false;
+    this.lastSent = undefined;
     this.#occupants.clear();
     const { nickname, created } = await join(session, this.#jid, this.#options.nickname);
     this.#nickname = nickname;
@@ -143,10 +161,12 @@ export class Room {
   }
 
   #onPresence(presence: Element): void {
+    const affiliation = this.#occupants.affiliationOf(this.#nickname);
     this.#occupants.update(presence);
     const codes = statusCodes(presence);
     if (!codes.includes(Status.self) && resourceOf(attribute(presence, "from")) !== this.#nickname) return;
     this.#removed = attribute(presence, "type") === "unavailable";
+    if (!this.#removed && affiliation === this.#occupants.affiliationOf(this.#nickname)) return;
     if (this.#state) this.#lookAgain();
     else if (this.#removed) this.#attention.ring();
   }

@@ -1,4 +1,4 @@
-import { createElement as xml } from "ltx";
+import { type Element, createElement as xml } from "ltx";
 import { unique } from "../names.js";
 import { matches, type Patience, type Pattern } from "../waiting.js";
 import type { Client } from "./client.js";
@@ -32,9 +32,33 @@ export class Chat {
   }
 
   /** Resolves once the server has it. */
-  say(text: string): Promise<void> {
+  say(text: string, ...extras: Element[]): Promise<void> {
     const attributes = { to: this.peer, type: this.type, id: unique(SAID_BY_A_PERSON) };
-    return this.client.sendRaw(xml("message", attributes, xml("body", {}, text)));
+    return this.client.sendRaw(
+      xml("message", attributes, ...(text ? [xml("body", {}, text)] : []), ...extras),
+    );
+  }
+
+  /** The id that replies and reactions name a message by. */
+  handleOf({ element, id }: Message): string {
+    const stamp = element.getChildren("stanza-id").find(({ attrs }) => attrs.by === this.peer);
+    return (this.type === "groupchat" && stamp?.attrs.id) || id;
+  }
+
+  replyTo(message: Message, text: string): Promise<void> {
+    return this.say(
+      text,
+      xml("reply", { xmlns: "urn:xmpp:reply:0", to: message.from, id: this.handleOf(message) }),
+    );
+  }
+
+  /** Sets all of one's reactions to a message. */
+  reactTo(message: Message, ...emoji: string[]): Promise<void> {
+    const reactions = emoji.map((each) => xml("reaction", {}, each));
+    return this.say(
+      "",
+      xml("reactions", { xmlns: "urn:xmpp:reactions:0", id: this.handleOf(message) }, ...reactions),
+    );
   }
 
   /** Waits for the first unconsumed message that matches, consumes it and returns its body. */

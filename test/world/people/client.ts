@@ -53,6 +53,18 @@ export class Client extends EventEmitter<{ message: [Message] }> {
     await this.goOnline();
   }
 
+  /** Has the client claim a feature when it is asked what it can do. */
+  advertise(feature: string): void {
+    this.clients.order(this.jid, { do: "advertise", feature });
+  }
+
+  /** Waits until a contact's, or an occupant's, presence says this. */
+  async seesStatus(jid: string, status: string): Promise<void> {
+    const find = (): Stanza | undefined =>
+      this.available(jid).find(({ element }) => element.getChildText("status") === status);
+    await this.changes.until(find, () => `${this.jid} does not see ${jid} say "${status}".`);
+  }
+
   /** Resolves once the server has read it. */
   async sendRaw(stanza: string | Element): Promise<void> {
     this.#write(stanza);

@@ -1,6 +1,7 @@
 """Any number of slixmpp clients, driven by JSON lines. Usage: clients.py HOST PORT CA_FILE
 
-In:  {"jid", "do": "login", "password", "token", "mechanism"} | {"jid", "do": "send", "xml"} | {"jid", "do": "logout"}
+In:  {"jid", "do": "login", "password", "token", "mechanism"} | {"jid", "do": "send", "xml"}
+     | {"jid", "do": "advertise", "feature"} | {"jid", "do": "logout"}
 Out: {"jid", "event": "online" | "offline"} | {"jid", "event": "stanza", "xml", "at"}
 """
 
@@ -70,6 +71,8 @@ async def main():
             client.connect((HOST, PORT), use_ssl=True, force_starttls=False, disable_starttls=True)
         elif client and order["do"] == "send":
             client.send_raw(order["xml"])
+        elif client and order["do"] == "advertise":
+            await client["xep_0030"].add_feature(order["feature"])
         elif client and order["do"] == "logout":
             client.disconnect()
 

@@ -10,7 +10,11 @@ export interface Login {
   token: string;
 }
 
-export type Order = ({ do: "login" } & Login) | { do: "send"; xml: string } | { do: "logout" };
+export type Order =
+  | ({ do: "login" } & Login)
+  | { do: "send"; xml: string }
+  | { do: "advertise"; feature: string }
+  | { do: "logout" };
 export type Report = { event: "online" | "offline" } | { event: "stanza"; xml: string; at: number };
 
 const SCRIPT = fileURLToPath(new URL("clients.py", import.meta.url));

@@ -13,9 +13,23 @@ function specialFolder(name: string): string {
   return `mailbox ${name} {\n special_use = \\${name}\n auto = subscribe\n }`;
 }
 
+function loginService(name: string, port: number, tlsPort: number, hasTls: boolean): string {
+  return `service ${name}-login {
+  chroot =
+  service_count = 0
+  inet_listener ${name} {
+    port = ${port}
+  }
+  inet_listener ${name}s {
+    port = ${hasTls ? tlsPort : 0}
+    ssl = yes
+  }
+}`;
+}
+
 // Dovecot's defaults, except that: every address has an account, with one password; tokens are checked by
 // the issuer; a failed login is neither delayed nor held against the address, which all tests share;
-// there is no chroot, no fsync and no limit on connections.
+// there is no chroot, no fsync and no limit on connections; a folder called "Read-only" is so.
 function configuration({ sandbox, ports, settings }: Site): string {
   const { user, group, uid, gid } = sandbox.account;
   const oauth = `tokeninfo_url = http://${HOST}:${ports.issuer}/tokeninfo?access_token=
@@ -30,7 +44,20 @@ log_path = ${sandbox.path("dovecot.log")}
 listen = ${HOST}
 hostname = localhost
 postmaster_address = postmaster@example.org
-protocols = imap lmtp
+protocols = imap lmtp submission pop3
+submission_relay_host = ${HOST}
+submission_relay_port = ${ports.relay}
+mail_plugins = acl quota
+mailbox_list_index = yes
+protocol imap {
+  mail_plugins = $mail_plugins imap_quota
+}
+plugin {
+  acl = vfile:${sandbox.write("acl", `Read-only owner lr\n`)}
+  quota = count:User
+  quota_vsizes = yes
+  quota_rule = *:storage=1000000000B
+}
 default_internal_user = ${user}
 default_internal_group = ${group}
 default_login_user = ${user}
@@ -69,16 +96,9 @@ service anvil {
     mode = 0
   }
 }
-service imap-login {
-  chroot =
-  service_count = 0
-  inet_listener imap {
-    port = ${ports.imap}
-  }
-  inet_listener imaps {
-    port = ${settings.imapStarttls ? ports.imaps : 0}
-  }
-}
+${loginService("imap", ports.imap, ports.imaps, settings.imapStarttls)}
+${loginService("submission", ports.smtp, ports.smtps, settings.imapStarttls)}
+${loginService("pop3", ports.pop3, ports.pop3s, settings.imapStarttls)}
 service lmtp {
   inet_listener lmtp {
     port = ${ports.lmtp}

@@ -40,7 +40,7 @@ function configuration({ sandbox, ports, settings }: Site): object {
         tls: true,
         request_handlers: { "/upload": "mod_http_upload", "/oauth": "ejabberd_oauth" },
       },
-      { ...http, port: ports.api, request_handlers: { "/api": "mod_http_api" } },
+      { ...http, port: ports.api, request_handlers: { "/api": "mod_http_api", "/ws": "ejabberd_http_ws" } },
     ],
     api_permissions: { tests: { from: ["mod_http_api"], who: { ip: `${HOST}/32` }, what: "*" } },
     access_rules: { local: { allow: "all" } },
@@ -48,11 +48,16 @@ function configuration({ sandbox, ports, settings }: Site): object {
     shaper_rules: { c2s_shaper: "normal", max_user_sessions: 10, max_user_offline_messages: 100 },
     modules: {
       mod_admin_extra: {},
+      mod_avatar: {},
       mod_blocking: {},
       mod_caps: {},
       mod_carboncopy: {},
       mod_disco: {},
-      mod_http_upload: { put_url: `https://${HOST}:${ports.https}/upload`, docroot: sandbox.path("upload") },
+      mod_http_upload: {
+        put_url: `https://${HOST}:${ports.https}/upload`,
+        max_size: 3_000_000,
+        docroot: sandbox.path("upload"),
+      },
       ...(settings.archive && { mod_mam: { default: "always" } }),
       mod_muc: { default_room_options: { mam: settings.archive } },
       mod_muc_admin: {},
@@ -64,6 +69,7 @@ function configuration({ sandbox, ports, settings }: Site): object {
       mod_roster: { versioning: true },
       mod_stream_mgmt: { resend_on_timeout: "if_offline" },
       mod_vcard: { search: false },
+      mod_vcard_xupdate: {},
     },
   };
 }

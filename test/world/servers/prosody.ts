@@ -3,7 +3,8 @@ import { DOMAIN, HOST, ROOM_SERVICE } from "../names.js";
 import { mechanismsToDisable } from "../options.js";
 import { isListening, type Launch, type Site, XmppServer } from "./server.js";
 
-const STOCK_MODULES = "disco roster saslauth blocklist bookmarks carbons pep private smacks ping".split(" ");
+const STOCK_MODULES =
+  "disco roster saslauth blocklist bookmarks carbons vcard4 vcard_legacy pep private smacks ping".split(" ");
 
 function luaList(items: (string | false)[]): string {
   const quoted = items.filter(Boolean).map((item) => JSON.stringify(item));
@@ -48,6 +49,8 @@ Component "${ROOM_SERVICE}" "muc"
   muc_tombstones = ${settings.tombstones}
   modules_enabled = ${luaList([archive && "muc_mam"])}
 Component "upload.${DOMAIN}" "http_file_share"
+  enabled = ${settings.uploads}
+  http_file_share_size_limit = 3000000
   http_host = "${HOST}"
   http_external_url = "https://${HOST}:${ports.https}/"
 `;

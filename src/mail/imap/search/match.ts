@@ -1,13 +1,17 @@
-import { and, type Formula, leavesOf, NEVER, substitute } from "../../query/logic.js";
+import { and, type Formula, leavesOf, NEVER, or, substitute } from "../../query/logic.js";
 import type { MailTerm } from "../../query/query.js";
 import type { OpenFolder } from "../session.js";
 import { type Matches, searchWithAttachments } from "./attachments.js";
-import { type Criteria, criteriaFor, key } from "./criteria.js";
+import { type Criteria, criteriaFor, header, key } from "./criteria.js";
 import { receivedSince } from "./received-since.js";
 import { searchUids } from "./requests.js";
 
 /** A query as it applies inside one folder. Only Gmail has labels. */
-export type FolderQuery = Formula<MailTerm | { readonly kind: "label"; readonly label: string }>;
+export type FolderQuery = Formula<
+  | MailTerm
+  | { readonly kind: "label"; readonly label: string }
+  | { readonly kind: "linked"; readonly id: string }
+>;
 
 export async function findMatches(folder: OpenFolder, query: FolderQuery): Promise<Matches> {
   const terms = leavesOf(query).map(({ leaf }) => leaf);
@@ -27,6 +31,8 @@ export async function findMatches(folder: OpenFolder, query: FolderQuery): Promi
         if (term.kind === "attachment") return hasAttachment;
         if (term.kind === "since") return dates.get(term.time.getTime()) ?? NEVER;
         if (term.kind === "label") return key({ labels: { has: [term.label] } });
+        if (term.kind === "linked")
+          return or(["message-id", "references", "in-reply-to"].map((name) => header(name, term.id)));
         return criteriaFor(term);
       }),
     ]);

@@ -1,0 +1,45 @@
+// XEP-0163: what an account publishes about itself.
+import { xml } from "@xmpp/client";
+import { submission } from "./data-form.js";
+import type { Element } from "./library.js";
+import type { Session } from "./session.js";
+import { StanzaError, unlessRefused } from "./stanza.js";
+
+const NS = "http://jabber.org/protocol/pubsub";
+const OPEN: [string, string[]] = ["pubsub#access_model", ["open"]];
+
+/** The newest item's content. Undefined if there is none; any other refusal is thrown. */
+export async function fetchItem(session: Session, jid: string, node: string): Promise<Element | undefined> {
+  try {
+    const reply = await session.request(
+      "get",
+      jid,
+      xml("pubsub", { xmlns: NS }, xml("items", { node, max_items: "1" })),
+    );
+    return reply.getChild("pubsub")?.getChild("items")?.getChild("item")?.getChildElements()[0];
+  } catch (error) {
+    if (error instanceof StanzaError && error.condition === "item-not-found") return undefined;
+    throw error;
+  }
+}
+
+/** For anyone to read, as people in a room are not the bot's contacts. */
+export async function publishItem(
+  session: Session,
+  node: string,
+  id: string,
+  content: Element,
+): Promise<void> {
+  const publish = (...options: Element[]): Promise<Element> =>
+    session.request(
+      "set",
+      undefined,
+      xml("pubsub", { xmlns: NS }, xml("publish", { node }, xml("item", { id }, content)), ...options),
+    );
+  const options = xml("publish-options", {}, submission([["FORM_TYPE", [`${NS}#publish-options`]], OPEN]));
+  if (await unlessRefused(publish(options))) return;
+  // The node exists with another access model, or the server takes no options.
+  await publish();
+  const configure = xml("configure", { node }, submission([["FORM_TYPE", [`${NS}#node_config`]], OPEN]));
+  await unlessRefused(session.request("set", undefined, xml("pubsub", { xmlns: `${NS}#owner` }, configure)));
+}
