@@ -1,4 +1,6 @@
 import { constants } from "node:os";
+import { serveConverse } from "../../test/world/converse.js";
+import { HOST } from "../../test/world/names.js";
 import { tail } from "../../test/world/waiting.js";
 import { World } from "../../test/world/world.js";
 import { chatInTerminal, ownClientLogin } from "./interactive.js";
@@ -9,9 +11,15 @@ import { setStage } from "./stage.js";
 async function perform(world: World): Promise<number> {
   const stage = await setStage(world);
   console.log(ownClientLogin(world, stage));
+  if (process.argv.includes("--web")) {
+    console.log(`In a browser: ${await serveConverse(world, stage.you.jid, stage.room)}
+To see uploads there, first open https://${HOST}:${world.ports.https}/ and accept its throw-away certificate.\n`);
+  }
   const play = async (): Promise<void> => {
     await playOpening(stage);
-    await (process.stdin.isTTY && process.stdout.isTTY ? chatInTerminal(stage) : playConversation(stage));
+    if (process.stdin.isTTY && process.stdout.isTTY) await chatInTerminal(stage);
+    else if (process.argv.includes("--web")) await interrupted;
+    else await playConversation(stage);
   };
   const botEnds = async (): Promise<never> => {
     await stage.bot.exited({ timeout: Number.POSITIVE_INFINITY });

@@ -53,9 +53,9 @@ export function fullMail(summary: Summary, place: Place & { readonly receivedAt:
   ].join("\n");
 }
 
-/** In decimal units: "512 B", "1.5 kB", "84 kB", "25 MB". */
+/** In decimal units: "512 bytes", "1.5 kB", "25 MB". Clients would turn "B)" into a smiley. */
 export function formatSize(bytes: number): string {
-  const units = ["B", "kB", "MB", "GB", "TB"];
+  const units = [bytes === 1 ? "byte" : "bytes", "kB", "MB", "GB", "TB"];
   let value = bytes;
   let unit = 0;
   for (; Math.round(value) >= 1000 && unit < units.length - 1; unit++) value /= 1000;

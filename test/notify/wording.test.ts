@@ -91,8 +91,8 @@ test("the whole mail, with every line of the body quoted", () => {
 });
 
 test.each([
-  [0, "0 B"],
-  [999, "999 B"],
+  [0, "0 bytes"],
+  [999, "999 bytes"],
   [1540, "1.5 kB"],
   [9990, "10 kB"],
   [999_600, "1 MB"],
