@@ -31,8 +31,13 @@ export const TABLES: GeneratedTable[] = [
   {
     name: "providers",
     page: "docs/configuration.md",
-    header: ["Address at", "IMAP server"],
-    rows: Object.entries(PROVIDERS).map(([host, domains]) => [domains.join(", "), code(host)]),
+    header: ["Provider", "Address at", "IMAP server", "SMTP server"],
+    rows: PROVIDERS.map(({ name, domains, imap, smtp }) => [
+      name,
+      domains.join(", "),
+      code(imap),
+      code(smtp),
+    ]),
   },
 ];
 

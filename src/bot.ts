@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { Logger } from "pino";
-import { credentialsFor } from "./auth/credentials.js";
+import { chatAccount, mailAccount } from "./auth/accounts.js";
+import { Keyring } from "./auth/credentials.js";
 import type { Services } from "./commands/command.js";
 import { Dispatcher } from "./commands/dispatcher.js";
 import { reportInterruptedSends } from "./commands/write/send.js";
@@ -17,16 +18,18 @@ import { announceFragments } from "./notify/fragments.js";
 import { greet } from "./notify/greeting.js";
 import { Health, type Part } from "./notify/health.js";
 import { remind } from "./notify/reminders.js";
+import { roomPlans } from "./notify/rooms.js";
 import { drainOutbox } from "./notify/sender.js";
 import { readCursor } from "./store/mails.js";
 import { Store } from "./store/store.js";
 import { keepTidy } from "./store/upkeep.js";
+import { StoreVault } from "./store/vault.js";
 import { Chat } from "./xmpp/chat.js";
 
 /** Runs the bot until the signal is aborted. */
 export async function runBot(config: Config, log: Logger, signal: AbortSignal): Promise<void> {
   setMaxListeners(0, signal);
-  const store = await Store.open(config.data_dir);
+  const store = await Store.open(config);
   try {
     await serve(await assemble(config, store, log), signal);
   } finally {
@@ -35,23 +38,29 @@ export async function runBot(config: Config, log: Logger, signal: AbortSignal): 
 }
 
 async function assemble(config: Config, store: Store, log: Logger): Promise<Services> {
-  const { xmpp, admins } = config;
+  const { xmpp } = config;
   const timeoutMs = config.connect_timeout * 1000;
   const audience = new Audience(config);
+  const keyring = new Keyring(new StoreVault(store), timeoutMs);
   const chat = new Chat({
     jid: xmpp.jid,
     resource: `mailbell-${await store.instanceId()}`,
     service: xmpp.service,
-    credentials: credentialsFor({ user: xmpp.jid, password: xmpp.password, oauth: xmpp.oauth }, timeoutMs),
+    credentials: keyring.credentialsFor(chatAccount(xmpp)),
     nickname: xmpp.nickname,
-    rooms: config.room.map((room) => ({ ...room, owners: admins, allowOpen: room.allow_open })),
+    rooms: roomPlans(config),
     pingIntervalMs: config.ping_interval * 1000,
     isKnown: (jid) => audience.isKnown(jid),
     timeoutMs,
     log,
   });
   const health = new Health({ store, chat, audience, log, noticeAfterMs: config.outage_notice_after * 1000 });
-  const mailboxes = new Map(config.mailbox.map((box) => [box.name, openMailbox(box, config, log)]));
+  const mailboxes = new Map(
+    config.mailbox.map((box) => [
+      box.name,
+      openMailbox(box, config, keyring.credentialsFor(mailAccount(box)), log),
+    ]),
+  );
   return {
     config,
     store,

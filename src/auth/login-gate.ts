@@ -15,38 +15,60 @@ export class LoginRefused extends Problem {}
  */
 export class LoginGate {
   readonly #queue = new Queue();
-  readonly #renewable: boolean;
+  readonly #credentials: Credentials;
   readonly #backoff: Backoff;
   #refusals = 0;
-  #closed: { readonly until: number; readonly problem: Problem } | undefined;
+  #closed:
+    | { readonly until: number; readonly problem: Problem; readonly version: number | undefined }
+    | undefined;
 
-  constructor({ kind, renewable, key }: Credentials) {
-    this.#renewable = renewable;
+  constructor(credentials: Credentials) {
+    const { kind, key } = credentials;
+    this.#credentials = credentials;
     const guessable = kind === "password" || key === "password";
     this.#backoff = guessable ? new Backoff(60_000, 3_600_000) : new Backoff(10_000, 900_000);
   }
 
   pass<T>(login: () => Promise<T>): Promise<T> {
     return this.#queue.run(async () => {
-      if (this.#closed && performance.now() < this.#closed.until) throw this.#closed.problem;
+      const closed = this.#closed;
+      if (closed && performance.now() < closed.until && closed.version === (await this.#version()))
+        throw closed.problem;
+      this.#closed = undefined;
       try {
-        const result = await login();
+        const result = await this.#attempt(login);
         this.#refusals = 0;
         this.#backoff.reset();
         return result;
       } catch (error) {
-        throw this.#judge(error);
+        throw await this.#judge(error);
       }
     });
   }
 
-  #judge(error: unknown): unknown {
+  #attempt<T>(login: () => Promise<T>): Promise<T> {
+    return login().catch((error: unknown) => {
+      if (error instanceof LoginRefused && this.#credentials.onRefused?.()) return this.#attempt(login);
+      throw error;
+    });
+  }
+
+  async #version(): Promise<number | undefined> {
+    return this.#credentials.version?.().catch(() => undefined);
+  }
+
+  async #judge(error: unknown): Promise<unknown> {
     if (!(error instanceof Problem)) return error;
     const refusedForGood =
-      error instanceof LoginRefused && (!this.#renewable || ++this.#refusals >= FRESH_TOKENS_TRIED);
+      error instanceof LoginRefused &&
+      (!this.#credentials.renewable || ++this.#refusals >= FRESH_TOKENS_TRIED);
     if (!refusedForGood && !error.needsPerson) return error;
     const problem = new Problem(error.message, { needsPerson: true });
-    this.#closed = { until: performance.now() + this.#backoff.next(), problem };
+    this.#closed = {
+      until: performance.now() + this.#backoff.next(),
+      problem,
+      version: await this.#version(),
+    };
     return problem;
   }
 }

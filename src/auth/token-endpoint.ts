@@ -3,6 +3,7 @@ import { excerpt } from "../common/wording.js";
 
 export function issuerName(tokenUrl: string): string {
   const { host } = new URL(tokenUrl);
+  if (host === "login.microsoftonline.com") return "Microsoft";
   return host === "oauth2.googleapis.com" ? "Google" : `the token service ${host}`;
 }
 
@@ -13,6 +14,6 @@ export function refusal(tokenUrl: string, status: number, body: unknown, remedy:
   if (status >= 500 || status === 429 || code === undefined) {
     return new Problem(`${issuer} gave no token (HTTP ${status}). If this lasts, check oauth.token_url.`);
   }
-  const next = /client$/.test(code) ? "Check oauth.client_id and oauth.client_secret." : remedy;
+  const next = code === "invalid_client" ? "Check oauth.client_id and oauth.client_secret." : remedy;
   return new Problem(`${issuer} refused the sign-in (${excerpt(code)}). ${next}`, { needsPerson: true });
 }

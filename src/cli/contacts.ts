@@ -24,7 +24,7 @@ export async function importContacts(
       `Found no mail address in "${file}". Export the contacts as vCard, CSV or tab-delimited text.`,
     );
   }
-  const store = await Store.open(config.data_dir, { guest: true });
+  const store = await Store.open(config, { guest: true });
   await store
     .transaction((tx) => saveContacts(tx, box.name, contacts, "imported"))
     .finally(() => store.close());

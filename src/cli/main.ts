@@ -29,6 +29,57 @@ program
     exitCode = await (await import("./run.js")).run(options);
   });
 
+const SIGN_IN = [
+  ["--client <file>", "Google's downloaded client JSON"],
+  ["--device", "sign in with a code on another device; not at Google"],
+  ["--as <address>", "who signs in, for a shared mailbox or an alias"],
+] as const;
+
+SIGN_IN.reduce((command, [flags, text]) => command.option(flags, text), program.command("init"))
+  .description(
+    "set Mailbell up, step by step; scripts give XMPP_PASSWORD and MAIL_PASSWORD in the environment",
+  )
+  .option("--config <file>", "the file to write (default: mailbell.toml)")
+  .option("--jid <jid>", "the bot's chat account")
+  .option("--service <url>", "its server")
+  .option("--user <jid>", "your own chat address")
+  .option("--room <jid>", "a room to post to as well")
+  .option("--address <address>", "the mail address")
+  .option("--url <url>", "its mail server")
+  .option("--smtp <url>", "its SMTP server")
+  .option("--client-id <id>", "the OAuth client, at Microsoft or at --issuer")
+  .option("--tenant <id>", "the Microsoft tenant")
+  .option("--issuer <url>", "another OAuth issuer")
+  .action(async (options) => {
+    exitCode = await (await import("./init/init.js")).init(options);
+  });
+
+SIGN_IN.reduce((command, [flags, text]) => command.option(flags, text), program.command("login"))
+  .description("sign in to a mailbox with OAuth")
+  .argument("<name>", 'the mailbox, or "xmpp" for the chat account')
+  .option(...CONFIG)
+  .option("--port <number>", "the loopback port that the browser comes back to", Number)
+  .action(async (name, options) => {
+    exitCode = await (await import("./login.js")).login(name, options);
+  });
+
+program
+  .command("logout")
+  .description("revoke and forget a sign-in")
+  .argument("<name>")
+  .option(...CONFIG)
+  .action(async (name, options) => {
+    exitCode = await (await import("./login.js")).logout(name, options);
+  });
+
+program
+  .command("doctor")
+  .description("check every link, and say what to do about each fault")
+  .option(...CONFIG)
+  .action(async (options) => {
+    exitCode = await (await import("./doctor.js")).doctor(options);
+  });
+
 program
   .command("preview")
   .description("print what would be posted for each .eml file")

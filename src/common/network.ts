@@ -2,10 +2,20 @@ import { fieldOf, messageOf, Problem } from "./problem.js";
 
 const UNKNOWN_ISSUER = /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)|CERT_UNTRUSTED/;
 
+const CODES_BY_WORDS: readonly [RegExp, string][] = [
+  [/ECONNREFUSED/, "ECONNREFUSED"],
+  [/ENOTFOUND|EAI_AGAIN/, "ENOTFOUND"],
+  [/wrong version number|packet length too long/, "ERR_SSL_WRONG_VERSION_NUMBER"],
+  [/unable to (?:verify|get local issuer)|self.signed/, "UNABLE_TO_VERIFY"],
+];
+
 /** Words a socket, DNS or TLS failure. `server` reads like "the mail server imap.example.org:993". */
 export function networkProblem(error: unknown, server: string): Problem {
   if (error instanceof Problem) return error;
-  return new Problem(explain(fieldOf(error, "code") ?? "", messageOf(error), server));
+  const message = messageOf(error);
+  // nodemailer replaces the code of a socket's error, and leaves its words.
+  const code = CODES_BY_WORDS.find(([words]) => words.test(message))?.[1] ?? fieldOf(error, "code") ?? "";
+  return new Problem(explain(code, message, server));
 }
 
 export function timedOut(server: string, ms: number): Problem {

@@ -4,7 +4,9 @@ import { fileURLToPath } from "node:url";
 import { attempt, ConfigError, UnreadableValue } from "./error.js";
 import { fromToml } from "./from-toml.js";
 import { fromVariables } from "./from-variables.js";
-import type { Config } from "./schema.js";
+import { readClientFile, readServiceAccount, type ServiceAccount } from "./google-files.js";
+import { microsoftIssuer } from "./providers.js";
+import type { Config, OAuthConfig } from "./schema.js";
 import { readTextFile, resolvePath } from "./text-file.js";
 import { validate } from "./validate.js";
 import { Variables } from "./variables.js";
@@ -29,8 +31,36 @@ export async function loadConfig({ file, env, cwd }: LoadOptions): Promise<Confi
     ? fromToml(toml.text, toml.name, variables)
     : fromVariables(variables, main ? `${main.name} and the environment` : "the environment");
   if (!source) throw new ConfigError(howToBegin(path, cwd));
-  const config = validate(source);
-  return { ...config, data_dir: resolvePath(folder, config.data_dir) };
+  return withFiles(validate(source), folder);
+}
+
+/** The same for TOML that is not in a file yet. */
+export function configOfToml(text: string, origin: string, folder: string, env: NodeJS.ProcessEnv): Config {
+  return withFiles(validate(fromToml(text, origin, new Variables(env, folder))), folder);
+}
+
+/** Resolves paths against the configuration's folder, and reads the files that they name. */
+function withFiles(config: Config, folder: string): Config {
+  const keys = new Map<string, ServiceAccount>();
+  function completed(oauth: OAuthConfig): OAuthConfig {
+    const { provider, tenant, client_json, service_account: keyFile } = oauth;
+    if (keyFile && !keys.has(keyFile)) keys.set(keyFile, readServiceAccount(resolvePath(folder, keyFile)));
+    return {
+      ...(provider === "microsoft" && { issuer: microsoftIssuer(tenant) }),
+      ...oauth,
+      ...(client_json && readClientFile(resolvePath(folder, client_json))),
+      ...(keyFile && { service_key: keys.get(keyFile) }),
+    };
+  }
+  const complete = <T extends { oauth?: OAuthConfig | undefined }>(account: T): T =>
+    account.oauth ? { ...account, oauth: completed(account.oauth) } : account;
+  const result = attempt(() => ({
+    ...config,
+    xmpp: complete(config.xmpp),
+    mailbox: config.mailbox.map(complete),
+  }));
+  if (result instanceof UnreadableValue) throw new ConfigError(`${result.message}.`);
+  return { ...result, data_dir: resolvePath(folder, config.data_dir) };
 }
 
 interface TextFile {
@@ -62,7 +92,7 @@ function howToBegin(path: string | undefined, cwd: string): string {
     ? [`No configuration found: ${path} gives none of Mailbell's variables a value.`, "To begin, fill in"]
     : [
         `No configuration found: there is no mailbell.toml or .env in ${cwd}.`,
-        `To begin, copy ${packaged(".env.example")} to .env and fill in`,
+        `To begin, run "mailbell init", or copy ${packaged(".env.example")} to .env and fill in`,
       ];
   return [
     ...opening,

@@ -39,13 +39,14 @@ function* checkLogin({ path, table: { password, oauth } }: Entry, spell: Spell):
   if (oauth === undefined && password === undefined) {
     yield {
       path: [...path, "password"],
-      text: `is missing; set it, or ${spell(at("refresh_token"))} for OAuth`,
+      text: `is missing; set it, or ${spell(at("provider"))} for OAuth`,
     };
   }
   if (!isTable(oauth)) return;
   const tokenUrl =
     oauth.token_url === undefined ? GOOGLE_TOKEN_URL : value.tokenUrl.safeParse(oauth.token_url).data;
-  const atGoogle = tokenUrl === GOOGLE_TOKEN_URL;
+  const atGoogle =
+    tokenUrl === GOOGLE_TOKEN_URL && !oauth.issuer && !oauth.client_json && oauth.provider !== "microsoft";
   if (oauth.access_token !== undefined) {
     if (oauth.refresh_token === undefined) return;
     yield {
@@ -60,14 +61,13 @@ function* checkLogin({ path, table: { password, oauth } }: Entry, spell: Spell):
         text: `is missing; Google asks for it with a refresh token (for another issuer, set ${spell(at("token_url"))})`,
       };
     }
-  } else if (path[0] !== "xmpp" || password === undefined) {
-    const grant =
-      path[0] === "xmpp" ? `, or ${spell([...path, "password"])} for ejabberd's password grant` : "";
-    yield {
-      path: at("refresh_token"),
-      text: `is missing; OAuth needs it, or ${spell(at("access_token"))}${grant}`,
-    };
-  } else if (atGoogle) {
+  } else if (
+    path[0] === "xmpp" &&
+    password !== undefined &&
+    tokenUrl === GOOGLE_TOKEN_URL &&
+    !oauth.issuer &&
+    !oauth.auth_url
+  ) {
     yield {
       path: at("token_url"),
       text: `must name your ejabberd's /oauth/token, as a password is never sent to Google's; or set ${spell(at("refresh_token"))}`,

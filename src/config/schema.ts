@@ -1,7 +1,8 @@
 // Every key is declared here and nowhere else: its variable, its line in the manual and the masking
 // of its value follow from that. Rules that span several keys are in relations.ts.
 import { z } from "zod";
-import { GOOGLE_TOKEN_URL, isAtGoogle, joinAppPassword, knownImapHost } from "./providers.js";
+import type { ServiceAccount } from "./google-files.js";
+import { GOOGLE_TOKEN_URL, isAtGoogle, joinAppPassword, providerOf } from "./providers.js";
 import { isTable } from "./tree.js";
 import * as value from "./values.js";
 
@@ -31,7 +32,24 @@ function optional<T>(
 
 const secret = { secret: true } as const;
 
-const oauth = z.object({
+const oauthKeys = z.object({
+  provider: optional(value.oneOf(["google", "microsoft"]), "`google` or `microsoft`, for `mailbell login`"),
+  tenant: optional(value.text, "The Microsoft tenant's ID, for an app that is registered in one tenant only"),
+  issuer: optional(
+    value.tokenUrl,
+    "Any other issuer that publishes its endpoints (OpenID Connect or RFC 8414)",
+  ),
+  auth_url: optional(value.tokenUrl, "Where people sign in, for an issuer that does not publish it"),
+  revoke_url: optional(value.tokenUrl, "Where tokens are revoked, likewise"),
+  scope: optional(value.text, "The scopes to ask for, instead of the provider's for mail"),
+  client_json: optional(
+    value.text,
+    "The path of Google's downloaded client file, instead of the ID and secret",
+  ),
+  service_account: optional(
+    value.text,
+    "The path of a Google service account's key, for domain-wide delegation",
+  ),
   token_url: key(
     value.tokenUrl.default(GOOGLE_TOKEN_URL),
     "Where access tokens are fetched; `https`, or `http` on loopback",
@@ -41,6 +59,9 @@ const oauth = z.object({
   refresh_token: optional(value.text, "Exchanged at `token_url` for fresh access tokens", secret),
   access_token: optional(value.text, "A fixed access token, instead of a refresh token", secret),
 });
+
+/** `service_key` is what `service_account` names; the loader fills it in. */
+const oauth = oauthKeys.transform((keys): typeof keys & { service_key?: ServiceAccount } => keys);
 
 const xmpp = z.object({
   jid: key(value.jid, "The bot's own chat address, such as mailbell@example.org"),
@@ -61,11 +82,9 @@ const mailboxKeys = z.object({
   address: key(value.mailAddress, "The mailbox's mail address"),
   name: key(value.label, "What chat calls this mailbox; unique", { derived: "the address before its @" }),
   username: key(value.text, "The IMAP login name", { derived: "the address" }),
-  url: key(
-    value.serverUrl("imap", 993, 143),
-    "The IMAP server, as `imaps://host:993` or `imap://host:143` (STARTTLS)",
-    { derived: "a well-known provider's" },
-  ),
+  url: key(value.mailboxUrl, "The IMAP server, as `imaps://host:993` or `imap://host:143` (STARTTLS)", {
+    derived: "a well-known provider's",
+  }),
   smtp: optional(
     value.serverUrl("smtp", 465, 587),
     "The SMTP server, as `smtps://host:465` or `smtp://host:587`; without it the mailbox cannot send",
@@ -77,6 +96,10 @@ const mailboxKeys = z.object({
   poll_interval: key(
     value.seconds().default(30),
     "Seconds between looks for new mail on a server without IDLE",
+  ),
+  max_connections: key(
+    value.count(3).default(8),
+    "IMAP connections to open at most; two serve commands, and folders past the rest are polled",
   ),
   display_name: optional(value.text, "The sender's name on mail sent from chat"),
   signature: optional(value.paragraphs, "Added below mail sent from chat"),
@@ -100,7 +123,7 @@ export function withDerivedDefaults(given: unknown): unknown {
   if (!isTable(given)) return given;
   const address = value.mailAddress.safeParse(given.address).data;
   if (!address) return given;
-  const host = knownImapHost(address);
+  const host = providerOf(address)?.imap;
   return { name: address.split("@")[0], username: address, url: host && `imaps://${host}:993`, ...given };
 }
 
@@ -133,6 +156,14 @@ export const configSchema = z
     data_dir: key(
       value.text.default("./data"),
       "The folder for the bot's database, relative to the configuration file",
+    ),
+    secret_key: optional(
+      value.text.refine(
+        (text) => text.length >= 32,
+        'must be at least 32 random characters, as from "openssl rand -base64 32"',
+      ),
+      "Encrypts saved tokens and keys; without it, the file `secret.key` in `data_dir` does",
+      secret,
     ),
     max_burst: key(
       value.count(0).default(100),

@@ -123,6 +123,8 @@ export function serverUrl(scheme: string, tlsPort: number, startTlsPort: number)
   );
 }
 
+export const mailboxUrl = serverUrl("imap", 993, 143);
+
 export const tokenUrl = url(
   "must be an https:// URL (http:// is for localhost, 127.0.0.1 and [::1] only)",
   ({ protocol, hostname, href }) => {

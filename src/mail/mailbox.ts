@@ -1,3 +1,4 @@
+import type { Check } from "../common/check.js";
 import { Problem } from "../common/problem.js";
 import type { MailSource } from "../message/source.js";
 import type { Headline, Summary } from "../message/summary.js";
@@ -92,6 +93,8 @@ export interface OpenedMail {
 /** A mail account, whatever its protocol. Every failure is thrown as a Problem. */
 export interface Mailbox {
   readonly name: string;
+  /** The first is of the server that mail is read from. */
+  checks(): Check[];
   /** Watches until the signal is aborted, through any outage. */
   watch(sink: Sink, signal: AbortSignal): Promise<void>;
   /** In the watched folders. */

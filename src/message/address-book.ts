@@ -40,11 +40,7 @@ async function rowsOf(text: string): Promise<string[][]> {
     .slice(hint.length)
     .replace(/\r+\n|\r/g, "\n")
     .replace(/^\s*(?:#.*\n\s*)*/, "");
-  const sample =
-    table
-      .slice(0, 4000)
-      .replace(/"[^"]*"/g, "")
-      .split("\n", 1)[0] ?? "";
+  const sample = table.slice(0, 20_000).replace(/"[^"]*"/g, "");
   const [commonest = ","] = [",", ";", "|"].sort((a, b) => sample.split(b).length - sample.split(a).length);
   const delimiter = declared ?? (sample.includes("\t") ? "\t" : commonest);
   const rows: string[][] = parse(table, {
@@ -57,10 +53,15 @@ async function rowsOf(text: string): Promise<string[][]> {
 }
 
 function entriesIn(rows: readonly string[][]): { name: string; addresses: string[] }[] {
-  const hasTitles = !rows[0]?.some((cell) => cell.includes("@"));
-  const titles = (hasTitles ? (rows[0] ?? []) : []).map((title) => title.toLowerCase().replaceAll("_", " "));
+  // A heading may stand above the titles, and a second row of them below.
+  const firstEntry = rows.findIndex((row) => row.some((cell) => cell.includes("@")));
+  const above = rows
+    .slice(0, Math.max(0, firstEntry))
+    .map((row) => row.map((title) => title.toLowerCase().replaceAll("_", " ")));
+  const titles =
+    above.find((row) => row.length > 1 && row.some((title) => ADDRESS_COLUMN.test(title))) ?? above[0] ?? [];
   const hasAddressColumn = titles.some((title) => ADDRESS_COLUMN.test(title));
-  return rows.slice(hasTitles ? 1 : 0).map((row) => {
+  return rows.slice(above.indexOf(titles) + 1).map((row) => {
     const under = (pattern: RegExp): string =>
       row.find((cell, index) => cell && pattern.test(titles[index] ?? "")) ?? "";
     const cells = row.filter((_, index) => !hasAddressColumn || ADDRESS_COLUMN.test(titles[index] ?? ""));

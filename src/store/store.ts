@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { Queue } from "../common/queue.js";
 import { Bell } from "../common/timing.js";
+import { Cipher, type KeySource } from "./cipher.js";
 import { migrate } from "./migrate.js";
 import { type Engine, openSqlite, storageProblem } from "./sqlite.js";
 import type { Database } from "./tables.js";
@@ -25,20 +26,22 @@ interface StoreEvents {
 export class Store extends EventEmitter<StoreEvents> {
   /** Rings after each transaction. */
   readonly written = new Bell();
+  readonly cipher: Cipher;
   readonly #engine: Engine;
   readonly #turns = new Queue();
 
-  private constructor(engine: Engine) {
+  private constructor(engine: Engine, keys: KeySource) {
     super();
+    this.cipher = new Cipher(keys);
     this.#engine = engine;
   }
 
   /** A tool is a `guest`: it may work beside the running bot. */
-  static async open(dataDir: string, { guest = false } = {}): Promise<Store> {
+  static async open(place: KeySource, { guest = false } = {}): Promise<Store> {
     try {
-      const engine = openSqlite(dataDir, guest);
+      const engine = openSqlite(place.data_dir, guest);
       await migrate(engine.db);
-      return new Store(engine);
+      return new Store(engine, place);
     } catch (error) {
       throw storageProblem(error);
     }

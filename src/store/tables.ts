@@ -67,6 +67,7 @@ export interface Tables {
     pending: string | null;
     arrived_at: number;
   };
+  secrets: { name: string; sealed: string; busy_until: number };
   /** Commands that have been taken, so that none runs twice. */
   commands: { key: string; taken_at: number };
   /** What has been said that is to be said only once, such as a greeting or an outage. */

@@ -10,7 +10,7 @@ test("TOML, .env and the environment give the same settings and defaults", async
     [folder({ ".env": DOTENV }), {}],
     [folder({ ".env/pyvenv.cfg": "" }), ENV],
   ] as const) {
-    expect(await load(env)).toEqual({
+    expect(await load(env)).toMatchObject({
       admins: [],
       data_dir: join(cwd, "data"),
       max_burst: 100,
@@ -126,7 +126,7 @@ describe("sources", () => {
 
   test("says how to begin when there is nothing", async () => {
     expect(await folder().refusal({ MAIL: "/var/mail/ann", MAIL_HOST: "x" })).toMatch(
-      /To begin, copy .*\.env\.example/,
+      /To begin, run "mailbell init", or copy .*\.env\.example/,
     );
   });
 

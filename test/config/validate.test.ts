@@ -65,7 +65,6 @@ test.each<[NodeJS.ProcessEnv, RegExp]>([
   [{ XMPP_OAUTH_CLIENT_ID: "id" }, /^XMPP_OAUTH_TOKEN_URL: .*never sent to Google/],
   [{ XMPP_OAUTH_TOKEN_URL: "https://OAUTH2.googleapis.com/token" }, /never sent to Google/],
   [{ XMPP_OAUTH_TOKEN_URL: "http://127.0.0.1.example.org/" }, /^XMPP_OAUTH_TOKEN_URL: must be an https/],
-  [{ MAIL_OAUTH_TOKEN_URL: "https://example.org/" }, /^MAIL_OAUTH_REFRESH_TOKEN: is missing/],
   [{ MAIL_OAUTH_REFRESH_TOKEN: "r", MAIL_OAUTH_CLIENT_ID: "i" }, /^MAIL_OAUTH_CLIENT_SECRET: is missing/],
   [{ MAIL_OAUTH_REFRESH_TOKEN: "r", MAIL_OAUTH_ACCESS_TOKEN: "a" }, /keep one of the two/],
 ])("%j is one mistake", async (change, expected) => {

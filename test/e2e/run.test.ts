@@ -14,7 +14,7 @@ test("runs from a .env file, in a private data folder", async ({ world, newBot, 
     `XMPP_PASSWORD=${PASSWORD}`,
     `MAIL_ADDRESS=${inbox.address}`,
     `MAIL_URL=${world.urls.imaps}`,
-    `MAIL_PASSWORD="${PASSWORD}"`,
+    `MAIL_PASSWORD="${PASSWORD.match(/..../g)?.join(" ")}"`,
     `MAIL_USERS=${admin.jid.toUpperCase()}`,
   ];
   writeFileSync(join(bot.dir, ".env"), `\ufeff${lines.join("\r\n")}`, "utf16le");

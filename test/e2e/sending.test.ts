@@ -63,7 +63,7 @@ test("forward, compose and rsvp, by password over direct TLS, with DKIM and cont
   world,
   config,
   startBot,
-  newBot,
+  cli,
   inbox,
   admin,
   botJid,
@@ -97,9 +97,7 @@ test("forward, compose and rsvp, by password over direct TLS, with DKIM and cont
     "First Name,Last Name,E-mail Address\r\nZoë,Ek,zoe@far.example\r\nZoe,Ng,ng@far.example\r\n",
     "latin1",
   );
-  const importer = newBot({
-    args: ["contacts", "import", file, "--config", join(bot.dir, "mailbell.toml")],
-  }).launch();
+  const importer = cli(["contacts", "import", file], { beside: bot });
   expect([await importer.exited(), importer.output]).toEqual([0, 'Imported 2 contacts into "support".']);
   expect(await user.asks("contacts byron")).toContain("Ada Byron <ada@far.example>");
   expect(await user.asks("forward 1 zoe")).toMatch(/several people.*zoe@far.*ng@far/s);

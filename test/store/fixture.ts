@@ -12,7 +12,7 @@ export const test = base.extend<{ dataDir: string; store: Store }>({
     rmSync(folder, { recursive: true });
   },
   store: async ({ dataDir }, use) => {
-    const store = await Store.open(dataDir);
+    const store = await Store.open({ data_dir: dataDir });
     await use(store);
     await store.close();
   },

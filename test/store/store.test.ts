@@ -105,11 +105,11 @@ test("text that has left the outbox is wiped from the files", async ({ store, da
 });
 
 test("a data folder takes one store at a time, and keeps its data for the next", async ({ dataDir }) => {
-  const first = await Store.open(dataDir);
+  const first = await Store.open({ data_dir: dataDir });
   const id = await first.instanceId();
-  await expect(Store.open(dataDir)).rejects.toThrow("Another Mailbell is already running");
+  await expect(Store.open({ data_dir: dataDir })).rejects.toThrow("Another Mailbell is already running");
   await first.close();
-  const second = await Store.open(dataDir);
+  const second = await Store.open({ data_dir: dataDir });
   expect(await second.instanceId()).toBe(id);
   await second.close();
 });

@@ -19,6 +19,8 @@ export interface BotOptions {
   args?: string[];
   /** The script to run: by default $MAILBELL_ENTRY, else this project's build. */
   entry?: string;
+  /** Run it on a pseudo-terminal. */
+  terminal?: boolean;
 }
 
 /** A JSON log line; any other line is `{ msg: line }`. */
@@ -47,6 +49,7 @@ export class Bot {
   readonly dir: string;
   readonly #runs: Run[] = [];
   readonly #changes = new Changes();
+  #typedAt = 0;
 
   constructor(
     private readonly world: World,
@@ -94,7 +97,11 @@ export class Bot {
     if (this.#runs.some((run) => !run.exit)) throw new Error("The bot is already running.");
     const { config, env, args = ["run"], entry = process.env.MAILBELL_ENTRY || BUILT_ENTRY } = this.options;
     if (config) writeFileSync(join(this.dir, "mailbell.toml"), stringify(config), { mode: 0o600 });
-    const child = this.world.sandbox.spawn(process.execPath, [resolve(entry), ...args], {
+    const command = [process.execPath, resolve(entry), ...args];
+    const [program = "", ...rest] = this.options.terminal
+      ? ["script", "-qefc", `stty cols 200 rows 50; exec '${command.join("' '")}'`, "/dev/null"]
+      : command;
+    const child = this.world.sandbox.spawn(program, rest, {
       cwd: this.dir,
       env: { HOME: this.dir, NODE_EXTRA_CA_CERTS: this.world.ca, ...env },
     });
@@ -113,16 +120,26 @@ export class Bot {
     return this;
   }
 
+  /** The same among the lines that have come since something was last typed. */
+  loggedNext(pattern: Pattern): Promise<LogEntry> {
+    return this.logged(pattern, undefined, this.#typedAt);
+  }
+
+  type(text: string): void {
+    this.#typedAt = this.#latest().lines.length;
+    this.#latest().child.stdin.write(text);
+  }
+
   async ready(patience?: Patience): Promise<void> {
     await this.logged('"msg":"ready"', patience);
   }
 
   /** The first line of the latest run that matches; waits for it, unless the bot has exited. */
-  logged(pattern: Pattern, patience?: Patience): Promise<LogEntry> {
+  logged(pattern: Pattern, patience?: Patience, from = 0): Promise<LogEntry> {
     const run = this.#latest();
     const explain = (): string => `The bot has not logged ${pattern}. Its output ends:\n${tail(this.output)}`;
     const find = (): LogEntry | undefined => {
-      const line = run.lines.find((text) => matches(text, pattern));
+      const line = run.lines.find((text, index) => index >= from && matches(text, pattern));
       if (line !== undefined) return parseLine(line);
       if (run.exit) throw new Error(`Exit code ${run.exit.code}. ${explain()}`);
       return undefined;

@@ -16,6 +16,7 @@
  * the issuer for everybody, needs `testOn(server, { ownWorld: true })`. For `expect.poll` and `expect.soft`,
  * take `expect` from the test's arguments.
  */
+import { join } from "node:path";
 import { test as base, type TestAPI } from "vitest";
 import { Bot, type BotOptions } from "./bot.js";
 import { type BotConfig, botConfig } from "./config.js";
@@ -47,6 +48,8 @@ export interface Fixtures {
   links: { chat: FaultyLink; mail: FaultyLink };
   /** A bot that is not yet launched, for one that is to fail or is configured through `env`. */
   newBot: (options: BotOptions) => Bot;
+  /** Launches another subcommand, in the folder of `beside` if that is given. */
+  cli: (args: string[], options?: BotOptions & { beside?: Bot }) => Bot;
   /** Starts a bot, by default with `config`, and waits until it is ready. */
   startBot: (config?: BotConfig, options?: BotOptions) => Promise<Bot>;
   bot: Bot;
@@ -122,6 +125,11 @@ export function testOn(
       if (task.result?.state !== "fail") return;
       for (const bot of bots) console.error(`The bot's log in "${task.name}" ends:\n${tail(bot.output)}`);
     },
+    cli: ({ newBot }, use) =>
+      use((args, { beside, ...rest } = {}) => {
+        const place = beside ? ["--config", join(beside.dir, "mailbell.toml")] : [];
+        return newBot({ args: [...args, ...place], ...rest }).launch();
+      }),
     startBot: ({ newBot, config: usual }, use) =>
       use(async (config = usual, botOptions = {}) => {
         const bot = newBot({ config, ...botOptions }).launch();

@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import { type KeyObject, randomBytes, verify } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
@@ -25,6 +25,10 @@ export class TokenIssuer {
   readonly tokenUrl: string;
   /** Seconds that a new access token lasts, unless its refresh token has a `ttl` of its own. */
   ttl = 3600;
+  /** Public keys by service account, for /delegated. */
+  readonly serviceAccounts = new Map<string, KeyObject>();
+  /** More fields for a user's token responses. */
+  readonly extras = new Map<string, object>();
   readonly requests: IssuerRequest[] = [];
   readonly #access = new Map<string, { user: string; expire: number }>();
   readonly #refresh = new Map<string, { user: string; ttl: number | undefined }>();
@@ -61,8 +65,7 @@ export class TokenIssuer {
   }
 
   /** An access token for a JID or a mail address. A negative `ttl` gives one that has expired. */
-  issue(user: string, ttl = this.ttl): string {
-    const token = newToken("ya29.");
+  issue(user: string, ttl = this.ttl, token = newToken("ya29.")): string {
     this.#access.set(token, { user, expire: nowInSeconds() + ttl });
     return token;
   }
@@ -101,12 +104,30 @@ export class TokenIssuer {
     this.requests.push({ path, fields, user: refresh?.user ?? access?.user ?? fields.user });
 
     switch (path) {
+      case "/delegated": {
+        const [header = "", claims = "", signature = ""] = fields.assertion?.split(".") ?? [];
+        const { iss, sub, scope } = JSON.parse(Buffer.from(claims, "base64url").toString());
+        const key = this.serviceAccounts.get(iss);
+        const isSigned =
+          key &&
+          verify("sha256", Buffer.from(`${header}.${claims}`), key, Buffer.from(signature, "base64url"));
+        if (!isSigned || scope !== "https://mail.google.com/") return [401, { error: "unauthorized_client" }];
+        return [200, { access_token: this.issue(sub), expires_in: this.ttl, token_type: "Bearer" }];
+      }
       case "/token": {
         if (!refresh) {
           return [400, { error: "invalid_grant", error_description: "Token has been expired or revoked." }];
         }
         const ttl = refresh.ttl ?? this.ttl;
-        return [200, { access_token: this.issue(refresh.user, ttl), expires_in: ttl, token_type: "Bearer" }];
+        return [
+          200,
+          {
+            access_token: this.issue(refresh.user, ttl),
+            expires_in: ttl,
+            token_type: "Bearer",
+            ...this.extras.get(refresh.user),
+          },
+        ];
       }
       case "/tokeninfo":
         return access && access.expire > nowInSeconds()

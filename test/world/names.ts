@@ -4,7 +4,7 @@ export const HOST = "127.0.0.1";
 export const DOMAIN = "localhost";
 export const ROOM_SERVICE = "conference.localhost";
 /** Of every account, chat and mail alike. Distinctive, so that a test can look for it in a log. */
-export const PASSWORD = "tulip-anvil-8431";
+export const PASSWORD = "tulipanvil843172";
 
 export function unique(name: string): string {
   return `${name}-${randomBytes(4).toString("hex")}`;

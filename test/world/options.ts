@@ -21,6 +21,8 @@ export interface WorldOptions {
   imapStarttls?: boolean;
   /** False: Dovecot does not announce IDLE. */
   idle?: boolean;
+  /** True: Dovecot announces no other extension than IDLE. */
+  bareImap?: boolean;
   /** False: Prosody lets a destroyed room's address be used again. */
   tombstones?: boolean;
   /** False: Prosody has no upload service. */
@@ -37,6 +39,7 @@ export function withDefaults(options: WorldOptions): Settings {
     xmppStarttls: true,
     imapStarttls: true,
     idle: true,
+    bareImap: false,
     tombstones: true,
     uploads: true,
     ...options,

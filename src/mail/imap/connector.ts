@@ -8,6 +8,12 @@ import { withDeadline } from "../../common/timing.js";
 import { hungUp, imapProblem, refusalText, wentSilent } from "./errors.js";
 import { wireLogger } from "./wire-log.js";
 
+declare module "imapflow" {
+  interface ImapFlow {
+    run(command: "ID", info: ImapFlow["clientInfo"]): Promise<unknown>;
+  }
+}
+
 /** RFC 5530 codes that say nothing against the credentials. */
 const TEMPORARY = ["UNAVAILABLE", "INUSE", "LIMIT", "SERVERBUG", "OVERQUOTA"];
 
@@ -30,6 +36,7 @@ export class Connector {
   readonly #account: ImapAccount;
   readonly #gate: LoginGate;
   readonly #address: ImapFlowOptions;
+  #username: string;
 
   constructor(account: ImapAccount) {
     const { protocol, hostname, port } = new URL(account.url);
@@ -39,37 +46,54 @@ export class Connector {
     this.server = `the mail server ${hostname}:${this.#address.port}`;
     this.accountId = account.username.toLowerCase();
     this.#account = account;
+    this.#username = account.username;
     this.#gate = new LoginGate(account.credentials);
   }
 
   connect(tuning: Tuning): Promise<ImapFlow> {
-    return this.#gate.pass(async () => {
-      const { username, credentials, timeoutMs, log } = this.#account;
-      const secret = await credentials.secret();
-      const client = new ImapFlow({
-        ...this.#address,
-        ...tuning,
-        auth: {
-          user: username,
-          ...(credentials.kind === "token" ? { accessToken: secret } : { pass: secret }),
-        },
-        // Past the deadline below, which words the failure better.
-        connectionTimeout: timeoutMs + 1_000,
-        greetingTimeout: timeoutMs + 1_000,
-        // It costs about 350 kB a connection, and little is ever fetched.
-        disableCompression: true,
-        logger: log.isLevelEnabled("debug") && wireLogger(log),
-      });
-      // "close" follows every error, and an unheard one would end the process.
-      client.on("error", () => undefined);
-      try {
-        await withDeadline(client.connect(), timeoutMs, () => timedOut(this.server, timeoutMs));
+    return this.#gate.pass(() =>
+      this.#logIn(this.#username, tuning).catch(async (error: unknown) => {
+        // iCloud knows some accounts only by the name before the @.
+        const short = this.#username.replace(/@.*/, "");
+        if (
+          !(error instanceof LoginRefused) ||
+          this.#address.host !== "imap.mail.me.com" ||
+          short === this.#username
+        )
+          throw error;
+        const client = await this.#logIn(short, tuning);
+        this.#username = short;
         return client;
-      } catch (error) {
-        client.close();
-        throw this.#loginProblem(error, secret);
-      }
+      }),
+    );
+  }
+
+  async #logIn(username: string, tuning: Tuning): Promise<ImapFlow> {
+    const { credentials, timeoutMs, log } = this.#account;
+    const secret = await credentials.secret();
+    const client = new ImapFlow({
+      ...this.#address,
+      ...tuning,
+      auth: {
+        user: username,
+        ...(credentials.kind === "token" ? { accessToken: secret } : { pass: secret }),
+      },
+      // Past the deadline below, which words the failure better.
+      connectionTimeout: timeoutMs + 1_000,
+      greetingTimeout: timeoutMs + 1_000,
+      // It costs about 350 kB a connection, and little is ever fetched.
+      disableCompression: true,
+      logger: log.isLevelEnabled("debug") && wireLogger(log),
     });
+    // "close" follows every error, and an unheard one would end the process.
+    client.on("error", () => undefined);
+    try {
+      await withDeadline(client.connect(), timeoutMs, () => timedOut(this.server, timeoutMs));
+      return client;
+    } catch (error) {
+      client.close();
+      throw this.#loginProblem(error, secret);
+    }
   }
 
   /** Proves that the link is alive, and brings the selected folder up to date. */
@@ -78,10 +102,15 @@ export class Connector {
     if (!client.usable) throw hungUp(this.server);
   }
 
-  async select(client: ImapFlow, path: string, readOnly: boolean): Promise<MailboxObject> {
+  async select(client: ImapFlow, path: string, readOnly: boolean, mayRetry = true): Promise<MailboxObject> {
     try {
       return await client.mailboxOpen(path, { readOnly });
     } catch (error) {
+      // 163.com and 126.com open no folder until ID has been sent after the login.
+      if (mayRetry && /unsafe login/i.test(refusalText(error) ?? "")) {
+        await client.run("ID", client.clientInfo);
+        return this.select(client, path, readOnly, false);
+      }
       if (!(error instanceof Error && "mailboxMissing" in error)) throw error;
       throw new Problem(`there is no folder "${path}". Create it, or correct its name.`, {
         needsPerson: true,
@@ -105,8 +134,11 @@ export class Connector {
     if (TEMPORARY.includes(fieldOf(error, "serverResponseCode") ?? "")) {
       return new Problem(`${server} takes no logins for now (${refusal}). If this lasts, see its log.`);
     }
+    const remedy = credentials.renewable
+      ? "Check that the sign-in is that account's, and that IMAP is turned on for it."
+      : `Correct the mailbox's ${credentials.key} and restart.`;
     return new LoginRefused(
-      `${server} refused the ${credentials.kind} of ${username} (${refusal ?? error.message}). Correct the mailbox's ${credentials.key} and restart.`,
+      `${server} refused the ${credentials.kind} of ${username} (${refusal ?? error.message}). ${remedy}`,
     );
   }
 }

@@ -4,7 +4,7 @@ import { Bell } from "../../common/timing.js";
 import type { Connector } from "./connector.js";
 import { imapProblem } from "./errors.js";
 import type { FolderReader } from "./folder-reader.js";
-import type { OpenFolder } from "./session.js";
+import { isGmail, type OpenFolder } from "./session.js";
 
 /** imapflow's default of 15 s would leave a second mail unseen for that long. */
 const IDLE_DELAY_MS = 50;
@@ -97,6 +97,8 @@ export class FolderWatcher {
       while (!signal.aborted) {
         const signalled = await news.wait(canIdle ? pingMs : Math.min(pingMs, pollMs), signal);
         if (!signalled || !client.usable) await connector.ping(client);
+        // Gmail tells an idle connection nothing of flags.
+        if (isGmail(client)) onActivity();
         if (!signalled && performance.now() - checkedAt < RECHECK_MS) continue;
         if (client.mailbox && client.mailbox.uidValidity !== uidValidity) {
           throw new Problem(`the mail server renumbered "${this.path}".`);

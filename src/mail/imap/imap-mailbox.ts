@@ -1,3 +1,4 @@
+import type { Check } from "../../common/check.js";
 import { messageOf, Problem } from "../../common/problem.js";
 import { savesSentMail } from "../../config/providers.js";
 import type {
@@ -15,9 +16,11 @@ import type {
 import type { Query } from "../query/query.js";
 import type { ListedMail, MailRef, Results } from "../results.js";
 import type { Smtp } from "../smtp/smtp.js";
+import { imapCheck } from "./check.js";
 import { CommandSession } from "./command-session.js";
 import { Connector, type ImapAccount } from "./connector.js";
 import { flagsFrom, markReadUpTo, markUnreadAgain, setFlag } from "./flags.js";
+import { FolderPoller } from "./folder-poller.js";
 import { FolderReader } from "./folder-reader.js";
 import { FolderWatcher, type WatchTiming } from "./folder-watcher.js";
 import { roleOf, selectable } from "./folders.js";
@@ -30,9 +33,12 @@ import { imapSource } from "./source.js";
 import { tally, UNREAD } from "./tally.js";
 import { threadOf } from "./thread.js";
 
+const COMMAND_CONNECTIONS = 2;
+
 export interface ImapOptions extends ImapAccount, WatchTiming {
   readonly name: string;
   readonly folders: readonly string[];
+  readonly maxConnections: number;
   readonly smtp: Smtp | undefined;
   /** Undefined leaves it to what is known of the provider. */
   readonly saveSent: boolean | undefined;
@@ -43,14 +49,23 @@ export class ImapMailbox implements Mailbox {
   readonly #options: ImapOptions;
   readonly #connector: Connector;
   readonly #session: CommandSession;
-  readonly #watchers: readonly FolderWatcher[];
+  readonly #watchers: readonly (FolderWatcher | FolderPoller)[];
 
   constructor(options: ImapOptions) {
     this.name = options.name;
     this.#options = options;
     this.#connector = new Connector(options);
     this.#session = new CommandSession(options.name, this.#connector, options.folders[0]);
-    this.#watchers = options.folders.map((path) => new FolderWatcher(path, this.#connector, options));
+    this.#watchers = options.folders.map((path, index) =>
+      index < options.maxConnections - COMMAND_CONNECTIONS
+        ? new FolderWatcher(path, this.#connector, options)
+        : new FolderPoller(path, this.#session, options.pollMs),
+    );
+  }
+
+  checks(): Check[] {
+    const { url, folders, pollMs, smtp } = this.#options;
+    return [imapCheck(this.#connector, url, folders, pollMs), ...(smtp ? [smtp.check()] : [])];
   }
 
   async watch(sink: Sink, signal: AbortSignal): Promise<void> {
@@ -90,11 +105,9 @@ export class ImapMailbox implements Mailbox {
     let result: T | undefined;
     const folders = await this.#session.folders();
     await withMails(this.#session, [ref], async ({ client, path }, mails) => {
-      const place = {
-        folder: path,
-        role: this.#options.folders.includes(path) ? "watched" : roleOf(folders, path),
-      };
       for (const mail of mails) {
+        const isWatched = this.#options.folders.includes(mail.isInInbox ? "INBOX" : path);
+        const place = { folder: path, role: isWatched ? "watched" : roleOf(folders, path) };
         result = await work({
           ...mail,
           ...place,

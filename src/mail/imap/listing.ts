@@ -3,7 +3,7 @@ import type { FetchMessageObject } from "imapflow";
 import { readHeadline } from "../../message/headline.js";
 import type { ListedMail, MailRef } from "../results.js";
 import { formatLocation } from "./location.js";
-import type { OpenFolder } from "./session.js";
+import { isGmail, type OpenFolder } from "./session.js";
 
 /** Identities are stored, so these two may never change. */
 const HEADER_BYTES = 256 * 1024;
@@ -17,6 +17,9 @@ export interface FetchedMail {
   readonly header: Buffer;
   readonly receivedAt: Date;
   readonly flags: ReadonlySet<string>;
+  /** At Gmail, where a mail is in several folders at once. */
+  readonly gmailId?: string | undefined;
+  readonly isInInbox?: boolean | undefined;
 }
 
 /** The headers and identity of the mails in a set of UIDs, in UID order. Marks nothing read. */
@@ -25,7 +28,7 @@ export async function fetchMails(folder: OpenFolder, mailbox: string, uids: stri
     { key: "HEADER", maxLength: HEADER_BYTES },
     { key: "TEXT", maxLength: BODY_SAMPLE_BYTES },
   ];
-  const query = { flags: true, internalDate: true, size: true, bodyParts };
+  const query = { flags: true, internalDate: true, size: true, labels: true, bodyParts };
   const messages = await folder.client.fetchAll(uids, query, { uid: true });
   // A change of flags made elsewhere arrives as a FETCH response too, without a size.
   return messages
@@ -63,7 +66,7 @@ export async function lastUid({ client }: OpenFolder): Promise<number> {
 }
 
 function fetchedMail(
-  { path, uidValidity }: OpenFolder,
+  { client, path, uidValidity }: OpenFolder,
   mailbox: string,
   message: FetchMessageObject,
 ): FetchedMail {
@@ -77,8 +80,11 @@ function fetchedMail(
     .digest("base64url")
     .slice(0, 24);
   const received = new Date(message.internalDate ?? Number.NaN);
+  const gmailId = isGmail(client) ? message.emailId : undefined;
   return {
-    ref: { mailbox, identity, location: formatLocation({ path, uidValidity, uid, size }) },
+    gmailId,
+    isInInbox: message.labels?.has("\\Inbox"),
+    ref: { mailbox, identity, location: formatLocation({ path, uidValidity, uid, size, gmailId }) },
     sequence: message.seq,
     uid,
     size,

@@ -1,7 +1,7 @@
 import { Problem } from "../../common/problem.js";
 import type { MailRef } from "../results.js";
 import { type FetchedMail, fetchMails } from "./listing.js";
-import { parseLocation } from "./location.js";
+import { type Location, parseLocation } from "./location.js";
 import type { ImapSession, OpenFolder } from "./session.js";
 
 /** Bounds on the hunt for a mail that has moved. */
@@ -41,13 +41,18 @@ export async function withMails(session: ImapSession, refs: readonly MailRef[], 
   // imapflow lists the inbox and the special folders first, which is where mail usually goes.
   for (const { path } of [...new Set([...usual, ...folders])].slice(0, MOST_FOLDERS)) {
     if (wanted.size === 0) return;
-    await visit(path, (folder) => uidsBySize(folder, new Set([...wanted.values()].map(({ size }) => size))));
+    await visit(path, (folder) => candidatesIn(folder, [...wanted.values()]));
   }
 }
 
-/** Size is the one thing that every mail has, keeps, and can be searched by. */
-async function uidsBySize({ client, path }: OpenFolder, sizes: ReadonlySet<number>): Promise<number[]> {
-  const or = [...sizes].filter((size) => size > 1).map((size) => ({ larger: size - 1, smaller: size + 1 }));
+/** Size is the one thing that every mail has, keeps, and can be searched by. Gmail's id is surer. */
+async function candidatesIn({ client, path }: OpenFolder, wanted: readonly Location[]): Promise<number[]> {
+  const or = wanted
+    .filter(({ size }) => size > 1)
+    .flatMap(({ size, gmailId }) => [
+      { larger: size - 1, smaller: size + 1 },
+      ...(gmailId ? [{ emailId: gmailId }] : []),
+    ]);
   if (or.length === 0) return [];
   const uids = await client.search({ or }, { uid: true });
   if (!uids) throw new Problem(`the mail server did not complete a search of "${path}". Try again.`);

@@ -4,14 +4,17 @@ export interface Location {
   readonly uidValidity: string;
   readonly uid: number;
   readonly size: number;
+  /** X-GM-MSGID. */
+  readonly gmailId?: string | undefined;
 }
 
-/** Stored, so the format is fixed: `uidValidity:uid:size:path`. */
-export function formatLocation({ uidValidity, uid, size, path }: Location): string {
-  return `${uidValidity}:${uid}:${size}:${path}`;
+/** Stored, so the format is fixed: `uidValidity:uid:size[/gmailId]:path`. */
+export function formatLocation({ uidValidity, uid, size, gmailId, path }: Location): string {
+  return `${uidValidity}:${uid}:${size}${gmailId ? `/${gmailId}` : ""}:${path}`;
 }
 
 export function parseLocation(text: string): Location {
-  const [uidValidity = "", uid, size, ...path] = text.split(":");
-  return { uidValidity, uid: Number(uid), size: Number(size), path: path.join(":") };
+  const [uidValidity = "", uid, marks = "", ...path] = text.split(":");
+  const [size, gmailId] = marks.split("/");
+  return { uidValidity, uid: Number(uid), size: Number(size), gmailId, path: path.join(":") };
 }

@@ -1,13 +1,13 @@
-import type { ImapFlow, ListResponse } from "imapflow";
+import type { ListResponse } from "imapflow";
 import { Problem } from "../../common/problem.js";
 import { type Filed, type Place, QUIET_KEYWORD } from "../mailbox.js";
 import type { MailRef } from "../results.js";
 import { store } from "./flags.js";
-import { findFolder, folderWithRole, roleNamed } from "./folders.js";
+import { findFolder, folderWithRole, roleNamed, roleOf } from "./folders.js";
 import type { FetchedMail } from "./listing.js";
 import { withMails } from "./locate.js";
 import { formatLocation } from "./location.js";
-import type { ImapSession, OpenFolder } from "./session.js";
+import { type ImapSession, isGmail, type OpenFolder } from "./session.js";
 
 const BY_UID = { uid: true };
 const USUAL_NAMES = new Map(
@@ -33,10 +33,6 @@ export async function resolvePlace(session: ImapSession, place: Place): Promise<
   return resolvePlace(session, { path });
 }
 
-export function isGmail(client: ImapFlow): boolean {
-  return client.capabilities.has("X-GM-EXT-1");
-}
-
 export async function append(
   session: ImapSession,
   place: Place,
@@ -58,19 +54,43 @@ export async function fileMails(
   onFiled: (filed: Filed) => void,
 ): Promise<void> {
   const { path: to } = await resolvePlace(session, place);
+  const folders = await session.folders();
   await withMails(session, refs, async (folder, mails) => {
+    const isDiscarded = ["trash", "spam"].includes(roleOf(folders, to));
+    if (how === "move" && isGmail(folder.client) && roleOf(folders, folder.path) === "all" && !isDiscarded) {
+      return relabel(folder, mails, to, onFiled);
+    }
     const isThere = folder.path === to;
     const copies = isThere ? undefined : await (how === "move" ? move : copy)(folder, mails, to);
-    for (const { ref, uid, size } of mails) {
+    for (const { ref, uid, size, gmailId } of mails) {
       const location = formatLocation({
         path: to,
         size,
+        gmailId,
         uidValidity: String(copies?.uidValidity ?? ""),
         uid: copies?.uidMap?.get(uid) ?? 0,
       });
       onFiled({ ref: isThere || how === "copy" ? ref : { ...ref, location }, from: folder.path, to });
     }
   });
+}
+
+/** Gmail's All Mail keeps every mail, so a move from there changes only labels. */
+async function relabel(
+  all: OpenFolder,
+  mails: readonly FetchedMail[],
+  to: string,
+  onFiled: (filed: Filed) => void,
+): Promise<void> {
+  if (to !== all.path) await copy(all, mails, to);
+  const leaving = to === "INBOX" ? [] : mails.filter(({ isInInbox }) => isInInbox);
+  if (
+    leaving.length > 0 &&
+    !(await all.client.messageFlagsRemove(uidsOf(leaving), ["\\Inbox"], { ...BY_UID, useLabels: true }))
+  ) {
+    throw new Problem("Gmail would not take the mail out of the inbox. Try again.");
+  }
+  for (const { ref, isInInbox } of mails) onFiled({ ref, from: isInInbox ? "INBOX" : all.path, to });
 }
 
 interface Copies {
@@ -91,6 +111,8 @@ async function move(folder: OpenFolder, mails: readonly FetchedMail[], to: strin
     throw new Problem(`"${path}" is read-only for this account, so mail can only be copied from it.`);
   const moved = has("MOVE") && (await client.messageMove(uidsOf(mails), to, BY_UID));
   if (moved) return moved;
+  // What an expunge does at Gmail is the user's setting, and may be to destroy the mail.
+  if (isGmail(client)) throw refused(to);
   const copies = await copy(folder, mails, to);
   await store(folder, uidsOf(mails), "\\Deleted", true).catch(() => {
     throw new Problem(`the mail was copied to "${to}", but the server would not take it out of "${path}".`);

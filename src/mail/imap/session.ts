@@ -15,3 +15,7 @@ export interface ImapSession {
   /** Runs `work` with the folder selected and up to date. Calls must not nest. */
   inFolder<T>(path: string, work: (folder: OpenFolder) => Promise<T>): Promise<T>;
 }
+
+export function isGmail(client: ImapFlow): boolean {
+  return client.capabilities.has("X-GM-EXT-1");
+}

@@ -5,8 +5,9 @@ import type { ListedMail, MailRef } from "../results.js";
 import { listMails } from "./listing.js";
 import { withMails } from "./locate.js";
 import { searchFolder } from "./search/folder-results.js";
+import type { FolderQuery } from "./search/match.js";
 import { Scope } from "./search/scope.js";
-import type { ImapSession } from "./session.js";
+import { type ImapSession, isGmail } from "./session.js";
 
 /** Programs that write only In-Reply-To are followed this many steps each way. */
 const MOST_ROUNDS = 6;
@@ -19,7 +20,14 @@ export async function threadOf(
   watched: readonly string[],
 ): Promise<ListedMail[]> {
   const found = new Map<string, ListedMail>();
+  let gmailThread: string | undefined;
   await withMails(session, [ref], async (folder, mails) => {
+    if (isGmail(folder.client)) {
+      const [first] = await folder.client
+        .fetchAll(String(mails[0]?.uid), { threadId: true }, { uid: true })
+        .catch(() => []);
+      gmailThread = first?.threadId;
+    }
     for (const mail of await listMails(
       folder,
       session.mailbox,
@@ -37,9 +45,11 @@ export async function threadOf(
       [...references, messageId ?? []].flat(),
     );
     const ids = [...new Set(linked)].filter((id) => !asked.has(id)).slice(0, MOST_IDS_AT_ONCE);
-    if (ids.length === 0) break;
+    if (gmailThread ? round > 0 : ids.length === 0) break;
     for (const id of ids) asked.add(id);
-    const query = or(ids.map((id) => leaf({ kind: "linked", id } as const)));
+    const query: FolderQuery = gmailThread
+      ? leaf({ kind: "thread", id: gmailThread })
+      : or(ids.map((id) => leaf({ kind: "linked", id })));
     const results = [];
     for (const path of paths) results.push(await searchFolder(session, path, query));
     for (const mail of await mergeResults(results).take(MOST_IN_THREAD)) {

@@ -2,6 +2,7 @@ import { Readable } from "node:stream";
 import type SMTPConnection from "nodemailer/lib/smtp-connection";
 import type { Credentials } from "../../auth/credentials.js";
 import { LoginGate, LoginRefused } from "../../auth/login-gate.js";
+import type { Check } from "../../common/check.js";
 import { networkProblem, timedOut } from "../../common/network.js";
 import { fieldOf, Problem } from "../../common/problem.js";
 import { withDeadline } from "../../common/timing.js";
@@ -37,9 +38,15 @@ export class Smtp {
     this.#gate = new LoginGate(account.credentials);
   }
 
-  /** Logs in and out. */
-  async check(): Promise<void> {
-    (await this.#connect()).close();
+  check(): Check {
+    return {
+      what: "SMTP",
+      url: this.#account.url,
+      run: async (report) => {
+        (await this.#connect()).close();
+        report({ level: "ok", what: "SMTP", text: `logged in to ${this.#server} over verified TLS` });
+      },
+    };
   }
 
   /** Returns the recipients that were refused while others were not. */

@@ -101,6 +101,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       trust: "integer",
       touched_at: "bigint",
     }),
+    keyed("secrets", ["name"], { name: "text", sealed: "text", busy_until: "bigint" }),
     keyed("commands", ["key"], { key: "text", taken_at: "bigint" }),
     keyed("told", ["topic", "conversation"], { topic: "text", conversation: "text", told_at: "bigint" }),
   ];

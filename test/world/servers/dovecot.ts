@@ -70,7 +70,7 @@ auth_failure_delay = 0
 mail_location = maildir:~/Maildir
 mail_fsync = never
 mail_max_userip_connections = 0
-imap_capability = ${settings.idle ? "" : WITHOUT_IDLE}
+imap_capability = ${settings.bareImap ? "IMAP4rev1 IDLE" : settings.idle ? "" : WITHOUT_IDLE}
 namespace inbox {
   inbox = yes
   separator = /

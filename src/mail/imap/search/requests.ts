@@ -8,6 +8,8 @@ import { UidSet } from "./uid-set.js";
 /** Keeps a command line short, and stays below Yahoo's limit of 1,000 mails a command. */
 const FETCH_BATCH = 500;
 
+export class BadCharset extends Problem {}
+
 /** One UID SEARCH. A refusal is an error, never an empty set. */
 export async function searchUids({ client, path }: OpenFolder, criteria: Criteria): Promise<UidSet> {
   if (isNever(criteria)) return UidSet.of([]);
@@ -30,12 +32,8 @@ export async function searchUids({ client, path }: OpenFolder, criteria: Criteri
 
 function refusal(path: string, connected: boolean, code: string | undefined): Problem {
   if (!connected) return new Problem(`The connection was lost during the search in "${path}". Try again.`);
-  if (code === "BADCHARSET") {
-    return new Problem(
-      "The mail server cannot search for accents or non-Latin letters (BADCHARSET). " +
-        "Search for a part of the word that has none.",
-    );
-  }
+  if (code === "BADCHARSET")
+    return new BadCharset("The mail server cannot search for those letters (BADCHARSET).");
   return new Problem(
     `The mail server refused the search in "${path}"${code ? ` (${code})` : ""}. Try again, or with fewer terms.`,
   );

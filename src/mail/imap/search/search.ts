@@ -2,7 +2,7 @@ import { mergeResults } from "../../merge-results.js";
 import { isNever, leavesOf } from "../../query/logic.js";
 import { inMailbox, type Query } from "../../query/query.js";
 import type { Results } from "../../results.js";
-import type { ImapSession } from "../session.js";
+import { type ImapSession, isGmail } from "../session.js";
 import { searchFolder } from "./folder-results.js";
 import { planSearches } from "./plan.js";
 import { Scope } from "./scope.js";
@@ -24,7 +24,7 @@ export async function searchImap(
 
   const scope = new Scope(session.mailbox, await session.folders(), watched);
   const namesFolders = leavesOf(here).some(({ leaf }) => leaf.kind === "folder");
-  const hasLabels = namesFolders && (await isGmail(session, scope));
+  const hasLabels = namesFolders && (await hasGmailLabels(session, scope));
 
   const all: Results[] = [];
   const holdingMatches = [];
@@ -38,7 +38,7 @@ export async function searchImap(
   return mergeResults(overlaps ? [...all, OVERLAP] : all);
 }
 
-async function isGmail(session: ImapSession, scope: Scope): Promise<boolean> {
+async function hasGmailLabels(session: ImapSession, scope: Scope): Promise<boolean> {
   if (!scope.all) return false;
-  return session.inFolder("INBOX", async ({ client }) => client.capabilities.has("X-GM-EXT-1"));
+  return session.inFolder("INBOX", async ({ client }) => isGmail(client));
 }
