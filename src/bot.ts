@@ -13,12 +13,13 @@ import { openMailbox } from "./mail/open.js";
 import { announce } from "./notify/announce.js";
 import { Audience } from "./notify/audience.js";
 import { Corrections } from "./notify/corrections.js";
+import { postDigests } from "./notify/digest.js";
 import { followChanges } from "./notify/follow.js";
 import { announceFragments } from "./notify/fragments.js";
 import { greet } from "./notify/greeting.js";
 import { Health, type Part } from "./notify/health.js";
 import { remind } from "./notify/reminders.js";
-import { roomPlans } from "./notify/rooms.js";
+import { considerInvitation, reviewRooms, tellOfRestoring } from "./notify/rooms.js";
 import { drainOutbox } from "./notify/sender.js";
 import { readCursor } from "./store/mails.js";
 import { Store } from "./store/store.js";
@@ -48,7 +49,6 @@ async function assemble(config: Config, store: Store, log: Logger): Promise<Serv
     service: xmpp.service,
     credentials: keyring.credentialsFor(chatAccount(xmpp)),
     nickname: xmpp.nickname,
-    rooms: roomPlans(config),
     pingIntervalMs: config.ping_interval * 1000,
     isKnown: (jid) => audience.isKnown(jid),
     timeoutMs,
@@ -74,8 +74,9 @@ async function assemble(config: Config, store: Store, log: Logger): Promise<Serv
 }
 
 async function serve(services: Services, signal: AbortSignal): Promise<void> {
-  const { config, store, chat, health, mailboxes, log } = services;
+  const { store, chat, health, mailboxes, log } = services;
   const logError = (error: unknown): void => log.error(messageOf(error));
+  await reviewRooms(services);
   const settled = readiness(services);
   const dispatcher = new Dispatcher(services);
 
@@ -89,15 +90,18 @@ async function serve(services: Services, signal: AbortSignal): Promise<void> {
     settled({ kind: "room", name });
   });
   chat.on("shortfall", (name, text) => log.warn(`Room ${name}: ${text}.`));
+  chat.on("restored", (room, changes) => void tellOfRestoring(services, room, changes).catch(logError));
+  chat.on("invitation", (invitation) => void considerInvitation(services, invitation).catch(logError));
+  chat.offerTo = (jid) => dispatcher.offerTo(jid);
 
   await reportInterruptedSends(services);
   await Promise.all([
-    followChanges(services, signal),
+    followChanges(services, services.corrections, signal),
+    postDigests(services, signal),
     remind(services, signal),
     drainOutbox(
       {
-        ...services,
-        maxBurst: config.max_burst,
+        notifier: services,
         onSending: (conversation, post) => services.corrections.onSending(conversation, post),
         report: (name, problem) => health.report({ kind: "delivery", name }, problem),
       },
@@ -143,10 +147,10 @@ async function watch(
 const CHAT: Part = { kind: "chat", name: "" };
 
 /** Returns a function to call as each part settles. "ready" is logged when the last one has. */
-function readiness({ config, log }: Services): (part: Part) => void {
+function readiness({ config, audience, log }: Services): (part: Part) => void {
   const awaited = new Set([
     "chat ",
-    ...config.room.map(({ jid }) => `room ${jid}`),
+    ...audience.rooms.map(({ jid }) => `room ${jid}`),
     ...config.mailbox.map(({ name }) => `mailbox ${name}`),
   ]);
   return ({ kind, name }) => {

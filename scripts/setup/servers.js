@@ -12,6 +12,7 @@ const PACKAGES = [
   "dovecot-submissiond",
   "python3-slixmpp",
   "openssl",
+  "chromium",
 ];
 const INSTALLER = fileURLToPath(new URL("apt-install.sh", import.meta.url));
 

@@ -7,7 +7,7 @@ import { Problem } from "../common/problem.js";
 import { roughDuration } from "../common/timing.js";
 import { counted } from "../common/wording.js";
 import { cleanLine } from "../message/clean.js";
-import { roomPlans } from "../notify/rooms.js";
+import { roomPlan } from "../notify/rooms.js";
 import { chatCheck } from "../xmpp/check.js";
 import { configFrom } from "./options.js";
 import { runCheck } from "./run-check.js";
@@ -61,7 +61,13 @@ function sectionsOf(bench: Workbench): Section[] {
     ["Configuration", () => runCheck(dataCheck(bench), timeoutMs)],
     [
       `Chat account ${config.xmpp.jid}`,
-      examine(chat, [chatCheck(bench.chatOptions(chat), config.xmpp.nickname, roomPlans(config))]),
+      examine(chat, [
+        chatCheck(
+          bench.chatOptions(chat),
+          config.xmpp.nickname,
+          config.room.map((room) => roomPlan(room, config.admins)),
+        ),
+      ]),
     ],
     ...config.mailbox.map((box): Section => {
       const credentials = keyring.credentialsFor(mailAccount(box));

@@ -3,7 +3,7 @@ import type { Flag, Mailbox, Place } from "../mail/mailbox.js";
 import type { MailRef } from "../mail/results.js";
 import { claimMails, rememberMail } from "../store/mails.js";
 import { pushUndo } from "../store/undo.js";
-import type { Request } from "./command.js";
+import { audit, type Request } from "./command.js";
 import type { NumberedMail } from "./conversation.js";
 import { type Failure, inEachMailbox } from "./each-mailbox.js";
 import { gone } from "./wording.js";
@@ -27,7 +27,7 @@ export function changeFlag(
   flag: Flag,
   on: boolean,
 ): Promise<Outcome<{ was: boolean }>> {
-  return change(request, mails, async (mailbox, refs, report) => {
+  return change(request, `${on ? "set" : "clear"} ${flag}`, mails, async (mailbox, refs, report) => {
     for (const result of await mailbox.setFlag(refs, flag, on)) report(result);
   });
 }
@@ -38,15 +38,21 @@ export function changePlace(
   place: Place,
   how: "move" | "copy",
 ): Promise<Outcome<{ from: string; to: string }>> {
-  return change(request, mails, async (mailbox, refs, report) => {
-    // An old mail that is moved into a watched folder is no news.
-    await request.services.store.transaction((tx) => claimMails(tx, refs));
-    await mailbox.file(refs, place, how, report);
-  });
+  return change(
+    request,
+    `${how} to ${"name" in place ? place.name : place.path}`,
+    mails,
+    async (mailbox, refs, report) => {
+      // An old mail that is moved into a watched folder is no news.
+      await request.services.store.transaction((tx) => claimMails(tx, refs));
+      await mailbox.file(refs, place, how, report);
+    },
+  );
 }
 
 async function change<Result>(
-  { services }: Request,
+  request: Request,
+  action: string,
   mails: readonly NumberedMail[],
   work: (
     mailbox: Mailbox,
@@ -54,6 +60,7 @@ async function change<Result>(
     report: (result: Result & { ref: MailRef }) => void,
   ) => Promise<void>,
 ): Promise<Outcome<Result>> {
+  const { services } = request;
   const done: (NumberedMail & Result)[] = [];
   const missing: NumberedMail[] = [];
   const found: MailRef[] = [];
@@ -73,6 +80,7 @@ async function change<Result>(
       missing.push(...own.filter(({ id }) => !done.some((mail) => mail.id === id)));
     },
   );
+  auditMails(request, action, done);
   await services.store.transaction(async (tx) => {
     for (const ref of found) await rememberMail(tx, ref);
   });
@@ -100,4 +108,9 @@ export async function offerUndo(
 
 export function numbersOf(mails: readonly NumberedMail[]): number[] {
   return mails.map(({ number }) => number);
+}
+
+export function auditMails(request: Request, action: string, mails: readonly NumberedMail[]): void {
+  if (mails.length > 0)
+    audit(request, action, { mails: mails.map(({ number, mailbox }) => `${mailbox.name} #${number}`) });
 }

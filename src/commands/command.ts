@@ -1,24 +1,15 @@
-import type { Logger } from "pino";
-import type { Config } from "../config/schema.js";
-import type { Mailbox } from "../mail/mailbox.js";
-import type { Audience } from "../notify/audience.js";
+import { Problem } from "../common/problem.js";
 import type { Corrections } from "../notify/corrections.js";
 import type { Health } from "../notify/health.js";
+import type { Notifier } from "../notify/notifier.js";
 import type { Content } from "../store/posts.js";
-import type { Store } from "../store/store.js";
-import type { Chat } from "../xmpp/chat.js";
+import type { Question } from "../xmpp/data-form.js";
 import type { Conversation } from "./conversation.js";
 
 /** The running bot, as commands see it. */
-export interface Services {
-  readonly config: Config;
-  readonly store: Store;
-  readonly chat: Chat;
-  readonly audience: Audience;
+export interface Services extends Notifier {
   readonly health: Health;
   readonly corrections: Corrections;
-  readonly mailboxes: ReadonlyMap<string, Mailbox>;
-  readonly log: Logger;
 }
 
 export interface Request {
@@ -32,7 +23,12 @@ export interface Request {
   readonly services: Services;
   /** Every command that the author may use here. */
   readonly available: readonly Command[];
+  /** The author has been warned, and wants it all the same. */
+  readonly confirmed?: boolean;
 }
+
+/** Its message says what would follow. The command runs again if its author confirms. */
+export class NeedsConfirmation extends Problem {}
 
 /** One message or several. A command that cannot do what was asked throws a Problem instead. */
 export type Answer = string | readonly (string | Content)[];
@@ -49,8 +45,13 @@ export interface Command {
   readonly summary: string;
   /** More for `help NAME`. */
   readonly details?: string;
-  /** "mail", the default, needs a conversation that reaches a mailbox; "known" is for anyone but strangers. */
-  readonly access?: "mail" | "known";
+  /**
+   * "mail", the default, is for wherever mail is posted; "search" needs a whole mailbox, which a rule does not give.
+   * "known" is for anyone but strangers.
+   */
+  readonly access?: "mail" | "search" | "known" | "admin";
+  /** Offers it as an ad-hoc command. The answers, in order, make its arguments; one called "confirm" confirms it. */
+  readonly form?: readonly Question[];
   /** It changes nothing, so it may run, perhaps twice, when the database cannot record it. */
   readonly worksWithoutStore?: boolean;
   run(request: Request): Promise<Answer>;
@@ -62,4 +63,9 @@ export function defineCommand(command: Command): Command {
 
 export function findCommand(commands: readonly Command[], name: string): Command | undefined {
   return commands.find((command) => command.name === name || command.aliases?.includes(name));
+}
+
+/** Logs a change with who asked for it. `details` holds nothing of a mail's text. */
+export function audit({ services, author, conversation }: Request, action: string, details: object): void {
+  services.log.info({ audit: action, by: author, conversation: conversation.jid, ...details }, "change");
 }

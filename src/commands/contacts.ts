@@ -8,6 +8,7 @@ const MOST_LISTED = 20;
 
 export const contacts = defineCommand({
   name: "contacts",
+  access: "search",
   group: "Write",
   usage: "contacts [TEXT]",
   summary: "Look in the address book",

@@ -6,6 +6,7 @@ import { typed } from "../notify/audience.js";
 import { fragmentsIn, seriesOf } from "../store/fragments.js";
 import { rememberMail } from "../store/mails.js";
 import { lastNumber, lastShown, mailsByNumber, planNumbers, saveNumbers } from "../store/numbers.js";
+import type { Preferences } from "../store/preferences.js";
 import type { Destination } from "../xmpp/message.js";
 import type { Answer, Services } from "./command.js";
 import { parseNumbers } from "./parse.js";
@@ -25,6 +26,8 @@ export class Conversation {
   readonly destination: Destination;
   /** What `more` does next. */
   nextPage: (() => Promise<Answer>) | undefined;
+  /** What `confirm` does, by author. */
+  readonly unconfirmed = new Map<string, { readonly until: number; run(): Promise<Answer> }>();
   readonly #services: Services;
 
   constructor(destination: Destination, services: Services) {
@@ -36,13 +39,29 @@ export class Conversation {
     return this.destination.to;
   }
 
+  /** Those that it may search. */
   get mailboxes(): Mailbox[] {
     const { audience, mailboxes } = this.#services;
     return audience.mailboxesOf(this.jid).flatMap((name) => mailboxes.get(name) ?? []);
   }
 
+  /** One that it may be sent mail of. */
+  mailbox(name: string): Mailbox | undefined {
+    const { audience, mailboxes } = this.#services;
+    return audience.hearsOf(this.jid, name) ? mailboxes.get(name) : undefined;
+  }
+
+  preferences(): Promise<Preferences> {
+    const { store, audience } = this.#services;
+    return store.transaction((tx) => audience.preferences(tx, this.jid));
+  }
+
   async timeZone(): Promise<string | undefined> {
-    return undefined;
+    return (await this.preferences()).timeZone;
+  }
+
+  nameOf(person: string): string {
+    return this.#services.chat.nameOf(this.destination, person);
   }
 
   /** A command as it is typed here, in quotes. */
@@ -59,11 +78,10 @@ export class Conversation {
       const last = (await lastShown(tx, this.jid)) ?? 0;
       const wanted = [...new Set(named.map((number) => (number === "last" ? last : number)))];
       const refs = await mailsByNumber(tx, this.jid, wanted);
-      const { mailboxes } = this;
       const mails: NumberedMail[] = [];
       for (const number of wanted) {
         const ref = refs.get(number);
-        const mailbox = mailboxes.find(({ name }) => name === ref?.mailbox);
+        const mailbox = ref && this.mailbox(ref.mailbox);
         if (!ref || !mailbox) continue;
         const series = await seriesOf(tx, ref.id);
         mails.push({

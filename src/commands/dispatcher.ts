@@ -1,18 +1,24 @@
-import { messageOf, Problem } from "../common/problem.js";
+import { Problem } from "../common/problem.js";
 import { Queue } from "../common/queue.js";
 import { roughDuration } from "../common/timing.js";
-import { capitalised, excerpt } from "../common/wording.js";
+import { excerpt } from "../common/wording.js";
 import { splitText } from "../notify/split.js";
 import { queueTexts } from "../store/outbox.js";
+import type { AdHocCommand } from "../xmpp/ad-hoc.js";
 import type { Incoming } from "../xmpp/message.js";
 import { COMMANDS } from "./all.js";
-import { type Answer, findCommand, type Services } from "./command.js";
+import { type Answer, findCommand, NeedsConfirmation, type Services } from "./command.js";
+import { awaitConfirmation } from "./confirm.js";
 import { Conversation } from "./conversation.js";
-import { unknownCommand } from "./help.js";
+import { execute, failureText } from "./execute.js";
+import { formsFor } from "./forms.js";
 import { type Intent, intentsOf } from "./intent.js";
 import { RateLimit } from "./rate-limit.js";
 
 const TYPING_AFTER_MS = 400;
+const EXPOSED = "Anyone can enter this room, so I take no commands here. Make it members-only.";
+const HIDDEN_AUTHOR =
+  "This room hides who is speaking, so I take no commands here. Make it non-anonymous, or make me a moderator.";
 
 /** Decides whether a message is a command that may run, runs it at most once, and queues the answer. */
 export class Dispatcher {
@@ -22,34 +28,33 @@ export class Dispatcher {
 
   constructor(services: Services) {
     this.#services = services;
-    this.#rateLimit = new RateLimit(services.config.max_commands_per_minute);
+    this.#rateLimit = new RateLimit(() => services.config.max_commands_per_minute);
   }
 
   /** Resolves when the answer is queued. A conversation's commands run in the order given. */
   async receive(message: Incoming): Promise<void> {
-    const { audience, store } = this.#services;
-    const { destination, author } = message;
-    if (!audience.isKnown(destination.to) || (destination.isRoom && !author.isMember)) return;
-    const { conversation, turns } = this.#conversationOf(message);
+    if (!this.#mayCommand(message)) return;
+    const { conversation, turns } = this.#conversationOf(message.destination.to);
     await turns.run(async () => {
-      for (const intent of await intentsOf(store, message)) await this.#serve(message, intent, conversation);
+      // Its author may have been removed while it waited.
+      if (!this.#mayCommand(message)) return;
+      for (const intent of await intentsOf(this.#services.store, message))
+        await this.#serve(message, intent, conversation);
     });
   }
 
-  async #serve(message: Incoming, intent: Intent, conversation: Conversation): Promise<void> {
-    const { chat, config } = this.#services;
-    const { destination, author } = message;
-    const verdict = this.#rateLimit.admit(author.jid ?? message.from);
-    if (verdict === "ignore") return;
-    const refusal = this.#refusalInRoom(message);
-    if (refusal || !author.jid) return chat.sayNow(destination, refusal ?? HIDDEN_AUTHOR);
-
-    const tooFast = `That is over ${config.max_commands_per_minute} commands in a minute. I am skipping yours until you slow down.`;
-    const typing = setTimeout(() => chat.link?.showTyping(destination), TYPING_AFTER_MS);
-    const answer =
-      verdict === "warn" ? tooFast : await this.#answer(message, intent, conversation, author.jid);
-    clearTimeout(typing);
-    if (answer !== undefined) await this.#send(conversation, answer);
+  /** The ad-hoc commands of a person's direct chat. What a room passes on could be from any of its occupants. */
+  offerTo(jid: string): AdHocCommand[] {
+    const { audience } = this.#services;
+    if (!audience.isKnown(jid) || audience.destination(jid).isRoom) return [];
+    const { conversation, turns } = this.#conversationOf(jid);
+    return formsFor(this.#services, conversation).map((form) => ({
+      ...form,
+      run: async (answers) =>
+        this.#rateLimit.admit(jid) === "run"
+          ? turns.run(() => form.run(answers))
+          : { text: this.#tooFast, failed: true },
+    }));
   }
 
   /** Resolves when every command that has been received is done. */
@@ -57,19 +62,39 @@ export class Dispatcher {
     await Promise.all([...this.#conversations.values()].map(({ turns }) => turns.run(async () => undefined)));
   }
 
-  #refusalInRoom({ destination }: Incoming): string | undefined {
-    const exposed = destination.isRoom && this.#services.chat.roomState(destination.to)?.exposed;
-    return exposed
-      ? "Anyone can enter this room, so I take no commands here. Make it members-only."
-      : undefined;
+  #mayCommand({ destination: { to, isRoom }, author }: Incoming): boolean {
+    const { audience, chat } = this.#services;
+    if (!audience.isKnown(to) || audience.destination(to).isRoom !== isRoom) return false;
+    return (
+      !isRoom || (author.isMember && !chat.link?.rooms.get(to)?.occupants.hasLostMembership(author.jid ?? ""))
+    );
   }
 
-  #conversationOf({ destination }: Incoming): { conversation: Conversation; turns: Queue } {
-    const entry = this.#conversations.get(destination.to) ?? {
-      conversation: new Conversation(destination, this.#services),
+  get #tooFast(): string {
+    return `That is over ${this.#services.config.max_commands_per_minute} commands in a minute. I am skipping yours until you slow down.`;
+  }
+
+  async #serve(message: Incoming, intent: Intent, conversation: Conversation): Promise<void> {
+    const { chat } = this.#services;
+    const { destination, author } = message;
+    const verdict = this.#rateLimit.admit(author.jid ?? message.from);
+    if (verdict === "ignore") return;
+    if (chat.roomState(destination.to)?.exposed) return chat.sayNow(destination, EXPOSED);
+    if (!author.jid) return chat.sayNow(destination, HIDDEN_AUTHOR);
+
+    const typing = setTimeout(() => chat.link?.showTyping(destination), TYPING_AFTER_MS);
+    const answer =
+      verdict === "warn" ? this.#tooFast : await this.#answer(message, intent, conversation, author.jid);
+    clearTimeout(typing);
+    if (answer !== undefined) await this.#send(conversation, answer);
+  }
+
+  #conversationOf(jid: string): { conversation: Conversation; turns: Queue } {
+    const entry = this.#conversations.get(jid) ?? {
+      conversation: new Conversation(this.#services.audience.destination(jid), this.#services),
       turns: new Queue(),
     };
-    this.#conversations.set(destination.to, entry);
+    this.#conversations.set(jid, entry);
     return entry;
   }
 
@@ -80,37 +105,19 @@ export class Dispatcher {
     conversation: Conversation,
     author: string,
   ): Promise<Answer | undefined> {
-    const services = this.#services;
-    const available = COMMANDS.filter(
-      ({ access }) => access === "known" || conversation.mailboxes.length > 0,
-    );
-    const command = findCommand(available, name);
+    const request = { args, about, author, conversation, services: this.#services };
     try {
       const mayRun = await isNew().catch((error: unknown) => {
-        if (!command?.worksWithoutStore) throw error;
+        if (!findCommand(COMMANDS, name)?.worksWithoutStore) throw error;
         return true;
       });
       if (!mayRun) return undefined;
       this.#refuseUnfit(message, `${name} ${args || about.join(" ")}`.trim());
-      if (!command)
-        throw this.#unavailable(name, conversation) ?? unknownCommand(name, conversation, available);
-      services.log.debug({ command: command.name, author, conversation: conversation.jid }, "command");
-      return await command.run({ args, about, author, conversation, services, available });
+      return await execute(name, request);
     } catch (error) {
-      if (error instanceof Problem) return capitalised(error.message);
-      services.log.error(
-        { command: command?.name, stack: error instanceof Error && error.stack },
-        messageOf(error),
-      );
-      return "⚠️ That failed because of a fault in Mailbell. Its log has the details.";
+      if (!(error instanceof NeedsConfirmation)) return failureText(this.#services, name, error);
+      return awaitConfirmation(request, error, () => execute(name, { ...request, confirmed: true }));
     }
-  }
-
-  #unavailable(name: string, conversation: Conversation): Problem | undefined {
-    if (!findCommand(COMMANDS, name) || conversation.mailboxes.length > 0) return undefined;
-    return new Problem(
-      "No mailbox names you among its users. Being an admin opens none; see `users` in the configuration.",
-    );
   }
 
   #refuseUnfit({ encrypted, delayedSince }: Incoming, command: string): void {
@@ -139,6 +146,3 @@ export class Dispatcher {
       });
   }
 }
-
-const HIDDEN_AUTHOR =
-  "This room hides who is speaking, so I take no commands here. Make it non-anonymous, or make me a moderator.";

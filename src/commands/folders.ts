@@ -6,6 +6,7 @@ const MOST_LISTED = 200;
 
 export const folders = defineCommand({
   name: "folders",
+  access: "search",
   aliases: ["labels"],
   group: "Find",
   usage: "folders",

@@ -51,10 +51,9 @@ function overview(conversation: Conversation, available: readonly Command[]): st
     (group) =>
       `${group}: ${available.flatMap((command) => (command.group === group ? command.name : [])).join(", ")}`,
   );
-  const footer =
-    conversation.mailboxes.length > 0
-      ? `Add a mail's number, as in ${conversation.typed("show 12")}, or reply to it. ${conversation.typed("help search")} explains a command.`
-      : "No mailbox names you among its users, so there are no mail commands here.";
+  const footer = findCommand(available, "show")
+    ? `Add a number, as in ${conversation.typed("show 12")}. ${conversation.typed("help reply")} explains a command.`
+    : "No mailbox is linked to this conversation, so there are no mail commands here.";
   return [...lines, footer].join("\n");
 }
 

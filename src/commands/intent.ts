@@ -29,7 +29,7 @@ export async function intentsOf(store: Store, message: Incoming): Promise<Intent
   const { text, quotedNumber } = splitQuote(message.body);
   const typed = parseCommand(text, { ...destination, nicknames });
   // In a room, a reply to a notification needs no "!" if it is one word and no more.
-  const word = findCommand(COMMANDS, plain(text))?.usage.includes(" N")
+  const word = findCommand(COMMANDS, plain(text))?.usage.match(/^\w+ N\b/)
     ? { name: plain(text), args: "" }
     : undefined;
   if (!reactions && !typed && !word) return [];

@@ -3,7 +3,7 @@ import { counted } from "../common/wording.js";
 import type { Flag } from "../mail/mailbox.js";
 import { readHorizons } from "../store/horizons.js";
 import { changeFlag, numbersOf, offerUndo } from "./change.js";
-import { type Answer, defineCommand, type Request } from "./command.js";
+import { type Answer, audit, defineCommand, type Request } from "./command.js";
 import { inEachMailbox } from "./each-mailbox.js";
 import { plain } from "./parse.js";
 import { mailsMeant } from "./target.js";
@@ -80,11 +80,14 @@ async function setFlag(
 
 async function readAll(request: Request): Promise<Answer> {
   const { conversation, services } = request;
+  if (conversation.mailboxes.length === 0)
+    throw new Problem("Only the mail that is posted here can be marked. Give its number.");
   const { results, failures } = await inEachMailbox(conversation.mailboxes, async (mailbox) => {
     const horizons = await services.store.transaction((tx) =>
       readHorizons(tx, conversation.jid, mailbox.name),
     );
     const marked = await mailbox.markReadUpTo(horizons);
+    audit(request, "read all", { mailbox: mailbox.name, count: marked.count });
     await services.corrections.review(mailbox);
     return {
       step: { kind: "unread", mailbox: mailbox.name, ...marked } as const,

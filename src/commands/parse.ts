@@ -110,3 +110,9 @@ export function splitQuote(body: string): { text: string; quotedNumber: number |
     quotedNumber: numbersAt(/^> ?📧 #(\d{1,12}) /u)[0] ?? (other ? undefined : listed),
   };
 }
+
+/** The word is made `plain`; the rest stays as typed. */
+export function firstWord(text: string): [word: string, rest: string] {
+  const [word = ""] = /^\S*/.exec(text) ?? [];
+  return [plain(word), text.slice(word.length).trim()];
+}

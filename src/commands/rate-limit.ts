@@ -2,10 +2,10 @@ const WINDOW_MS = 60_000;
 
 /** Counts each person's commands over the last minute. */
 export class RateLimit {
-  readonly #perMinute: number;
+  readonly #perMinute: () => number;
   readonly #people = new Map<string, { times: number[]; warned: boolean }>();
 
-  constructor(perMinute: number) {
+  constructor(perMinute: () => number) {
     this.#perMinute = perMinute;
   }
 
@@ -13,7 +13,7 @@ export class RateLimit {
   admit(person: string, now: number = performance.now()): "run" | "warn" | "ignore" {
     const known = this.#people.get(person);
     const times = known?.times.filter((time) => time > now - WINDOW_MS) ?? [];
-    const allowed = times.length < this.#perMinute;
+    const allowed = times.length < this.#perMinute();
     this.#people.set(person, { times: allowed ? [...times, now] : times, warned: !allowed });
     if (allowed) return "run";
     return known?.warned ? "ignore" : "warn";

@@ -15,9 +15,11 @@ import { listed } from "./wording.js";
 
 export const search = defineCommand({
   name: "search",
+  access: "search",
   aliases: ["find"],
   group: "Find",
   usage: "search QUERY",
+  form: [{ name: "query", label: "Search for" }],
   summary: "Find mail, newest first",
   details: [
     'Words and "phrases" match the people, the subject and the text. Narrow it with:',
@@ -43,6 +45,7 @@ export const search = defineCommand({
 
 export const inbox = defineCommand({
   name: "inbox",
+  access: "search",
   group: "Find",
   usage: "inbox",
   summary: "List unread mail, newest first",

@@ -22,11 +22,11 @@ export const status = defineCommand({
   access: "known",
   worksWithoutStore: true,
   async run({ conversation, author, services }) {
-    const { audience, config } = services;
+    const { audience } = services;
     const seesAll = audience.isAdmin(author) && !conversation.destination.isRoom;
     const own = conversation.mailboxes;
     const mailboxes = seesAll ? [...services.mailboxes.values()] : own;
-    const rooms = config.room.map(({ jid }) => jid).filter((jid) => seesAll || jid === conversation.jid);
+    const rooms = audience.rooms.map(({ jid }) => jid).filter((jid) => seesAll || jid === conversation.jid);
     const conversations = seesAll
       ? [...new Set([conversation.jid, ...mailboxes.flatMap(({ name }) => audience.conversationsOf(name))])]
       : [conversation.jid];
@@ -100,8 +100,11 @@ async function deliveryLines(services: Services, conversations: readonly string[
   const refusals = conversations.flatMap((name) => outageLine(services, { kind: "delivery", name }) ?? []);
   try {
     const waiting = (await services.store.transaction(backlogs))
-      .filter(({ conversation, mails }) => mails > 0 && conversations.includes(conversation))
-      .map(({ conversation, mails }) => `⏳ ${counted(mails, "mail")} waiting for ${conversation}.`);
+      .filter(({ conversation }) => conversations.includes(conversation))
+      .flatMap(({ conversation, mails, held }) => [
+        ...(mails > held ? [`⏳ ${counted(mails - held, "mail")} waiting for ${conversation}.`] : []),
+        ...(held > 0 ? [`🔕 ${counted(held, "mail")} held for the next digest of ${conversation}.`] : []),
+      ]);
     return [...refusals, ...waiting];
   } catch (error) {
     return [...refusals, `⚠️ ${capitalised(messageOf(error))}`];

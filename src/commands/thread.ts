@@ -11,6 +11,7 @@ const PREVIEWED = 15;
 
 export const thread = defineCommand({
   name: "thread",
+  access: "search",
   group: "Read",
   usage: "thread N",
   summary: "Show a mail's conversation, oldest first",

@@ -2,7 +2,7 @@ import { counted, excerpt } from "../common/wording.js";
 import { dropReminder } from "../store/reminders.js";
 import { popUndo } from "../store/undo.js";
 import { changeFlag, changePlace, offerUndo, type UndoStep } from "./change.js";
-import { defineCommand, type Request } from "./command.js";
+import { audit, defineCommand, type Request } from "./command.js";
 import { inEachMailbox } from "./each-mailbox.js";
 import { numbers } from "./wording.js";
 
@@ -39,6 +39,7 @@ async function takeBack(request: Request, step: UndoStep): Promise<string[]> {
     const { results, failures } = await inEachMailbox(own, (mailbox) =>
       mailbox.markUnreadAgain(step.receipt),
     );
+    if (results.length > 0) audit(request, "undo read all", { mailbox: step.mailbox, count: step.count });
     return [
       ...results.map(() => `Marked ${counted(step.count, "mail")} as unread again.`),
       ...failures.map(({ line }) => line),

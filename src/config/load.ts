@@ -6,6 +6,7 @@ import { fromToml } from "./from-toml.js";
 import { fromVariables } from "./from-variables.js";
 import { readClientFile, readServiceAccount, type ServiceAccount } from "./google-files.js";
 import { microsoftIssuer } from "./providers.js";
+import type { QueryCheck } from "./relations.js";
 import type { Config, OAuthConfig } from "./schema.js";
 import { readTextFile, resolvePath } from "./text-file.js";
 import { validate } from "./validate.js";
@@ -16,10 +17,11 @@ export interface LoadOptions {
   file?: string | undefined;
   env: NodeJS.ProcessEnv;
   cwd: string;
+  checkQuery?: QueryCheck;
 }
 
 /** Reads `file`, else `mailbell.toml`, else the environment and `.env`. Throws `ConfigError`. */
-export async function loadConfig({ file, env, cwd }: LoadOptions): Promise<Config> {
+export async function loadConfig({ file, env, cwd, checkQuery }: LoadOptions): Promise<Config> {
   const path = file ? resolvePath(cwd, file) : firstFile(join(cwd, "mailbell.toml"), join(cwd, ".env"));
   const folder = path ? dirname(path) : cwd;
   const main = path ? read(path) : undefined;
@@ -31,7 +33,7 @@ export async function loadConfig({ file, env, cwd }: LoadOptions): Promise<Confi
     ? fromToml(toml.text, toml.name, variables)
     : fromVariables(variables, main ? `${main.name} and the environment` : "the environment");
   if (!source) throw new ConfigError(howToBegin(path, cwd));
-  return withFiles(validate(source), folder);
+  return withFiles(validate(source, checkQuery), folder);
 }
 
 /** The same for TOML that is not in a file yet. */

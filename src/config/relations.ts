@@ -12,7 +12,10 @@ interface Entry {
   table: Table;
 }
 
-export function* checkRelations({ settings, spell }: Source): Generator<Mistake> {
+/** Says what is wrong with a search, if anything. The search language is not known in this folder. */
+export type QueryCheck = (text: string) => string | undefined;
+
+export function* checkRelations({ settings, spell }: Source, checkQuery: QueryCheck): Generator<Mistake> {
   const mailboxes = entriesOf(settings, "mailbox");
   const bot = value.jid.safeParse(valueAt(settings, ["xmpp", "jid"])).data;
   if (isTable(settings.xmpp)) yield* checkLogin({ path: ["xmpp"], table: settings.xmpp }, spell);
@@ -24,9 +27,31 @@ export function* checkRelations({ settings, spell }: Source): Generator<Mistake>
     mailboxes,
     "name",
     "is the same as an earlier mailbox's; give each its own name",
-    (table) => value.label.safeParse(valueAt(withDerivedDefaults(table), ["name"])).data?.toLowerCase(),
+    nameOf,
   );
-  yield* checkRooms(entriesOf(settings, "room"), mailboxes, spell);
+  const rules = entriesOf(settings, "rule");
+  const named = [...mailboxes.map(({ table }) => table.rooms), ...rules.map(({ table }) => table.to)];
+  yield* checkRooms(entriesOf(settings, "room"), named.map(jidsIn), spell);
+  yield* checkRules(rules, mailboxes, checkQuery);
+}
+
+function nameOf(mailbox: Table): string | undefined {
+  return value.label.safeParse(valueAt(withDerivedDefaults(mailbox), ["name"])).data?.toLowerCase();
+}
+
+function* checkRules(rules: Entry[], mailboxes: Entry[], checkQuery: QueryCheck): Generator<Mistake> {
+  const names = rules.length > 0 ? mailboxes.flatMap(({ table }) => nameOf(table) ?? []) : [];
+  for (const { path, table } of rules) {
+    const complaint = typeof table.match === "string" && checkQuery(table.match);
+    if (complaint) yield { path: [...path, "match"], text: complaint };
+    const wanted = value.label.safeParse(table.mailbox).data?.toLowerCase();
+    if (!wanted || names.includes(wanted)) continue;
+    const meant = nearest(wanted, names);
+    yield {
+      path: [...path, "mailbox"],
+      text: `names no mailbox; ${meant ? `did you mean ${meant}?` : "use a [[mailbox]]'s name"}`,
+    };
+  }
 }
 
 function entriesOf(settings: Table, section: string): Entry[] {
@@ -96,10 +121,9 @@ function* checkAudience({ path, table }: Entry, bot: string | undefined, spell: 
   if (both) yield { path: at, text: `${both} is in ${roomsKey} too; it is either a person or a room` };
 }
 
-function* checkRooms(rooms: Entry[], mailboxes: Entry[], spell: Spell): Generator<Mistake> {
+function* checkRooms(rooms: Entry[], lists: (string[] | undefined)[], spell: Spell): Generator<Mistake> {
   const jidOf = (table: Table): string | undefined => value.jid.safeParse(table.jid).data;
   yield* checkUnique(rooms, "jid", "is the same as an earlier [[room]]'s; merge the two", jidOf);
-  const lists = mailboxes.map(({ table }) => jidsIn(table.rooms));
   if (lists.includes(undefined)) return;
   const named = new Set(lists.flatMap((list) => list ?? []));
   for (const { path, table } of rooms) {

@@ -32,6 +32,9 @@ function optional<T>(
 
 const secret = { secret: true } as const;
 
+export const ACTIONS = ["notify", "urgent", "digest", "ignore"] as const;
+const privacy = value.oneOf(["full", "headers", "count"]);
+
 const oauthKeys = z.object({
   provider: optional(value.oneOf(["google", "microsoft"]), "`google` or `microsoft`, for `mailbell login`"),
   tenant: optional(value.text, "The Microsoft tenant's ID, for an app that is registered in one tenant only"),
@@ -93,6 +96,10 @@ const mailboxKeys = z.object({
   folders: key(value.folders.default(["INBOX"]), "The folders to watch"),
   users: key(value.jids.default([]), "Who is told directly, and may use the mailbox in a direct chat"),
   rooms: key(value.jids.default([]), "Rooms that are told; their members may use the mailbox there"),
+  backfill: key(
+    value.count(0, 500).default(0),
+    "Unread mails to announce from each folder at the first start",
+  ),
   poll_interval: key(
     value.seconds().default(30),
     "Seconds between looks for new mail on a server without IDLE",
@@ -134,10 +141,26 @@ const mailbox = z
   );
 
 const room = z.object({
-  jid: key(value.jid, "The room that these settings are for; one of a mailbox's `rooms`"),
-  members: key(value.jids.default([]), "Who is made a member when the bot creates the room"),
+  jid: key(value.jid, "The room that these settings are for; one of a mailbox's `rooms` or a rule's `to`"),
+  members: key(value.jids.default([]), "Who is made a member, and kept one"),
+  name: optional(value.text, "The room's name"),
+  topic: optional(value.text, "The room's topic"),
+  settings: key(value.pairs.default({}), "Other settings to keep, by the keys of `room set`"),
+  privacy: optional(privacy, "As the top-level key, for this room"),
+  timezone: optional(value.timeZone, "As the top-level key, for this room"),
+  remind_after: optional(
+    value.seconds(),
+    "Seconds after which the room is reminded of mail that nobody has claimed",
+  ),
   allow_open: key(value.onOff.default(false), "Post mail even if anyone can enter the room"),
   archive: key(value.onOff.default(true), "Turn the room's archive on, where the bot is an owner"),
+});
+
+const rule = z.object({
+  mailbox: optional(value.label, "The one mailbox that this rule is for"),
+  match: key(value.text, "The mail that it is for, in the search language"),
+  action: key(value.oneOf(ACTIONS).default("notify"), "`notify`, `urgent`, `digest` or `ignore`"),
+  to: key(value.jids.default([]), "Rooms that get this mail instead of the usual places"),
 });
 
 const savedReply = z.object({
@@ -147,6 +170,10 @@ const savedReply = z.object({
     "Its text, which may hold `{name}`, `{first_name}`, `{address}`, `{subject}` and `{me}`",
   ),
 });
+
+export function plainRoom(jid: string): RoomConfig {
+  return room.parse({ jid });
+}
 
 const NO_MAILBOX = "is missing; add a [[mailbox]] section with its address, password and users";
 
@@ -169,6 +196,11 @@ export const configSchema = z
       value.count(0).default(100),
       "Mails listed from one burst, the rest are counted; 0 lists all",
     ),
+    privacy: key(
+      privacy.default("full"),
+      "What a notification shows: `full`, `headers` (sender and subject) or `count`",
+    ),
+    timezone: optional(value.timeZone, "The time zone of conversations that set none; else the machine's"),
     log_level: key(
       value.oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).default("info"),
       "`trace`, `debug`, `info`, `warn`, `error`, `fatal` or `silent`",
@@ -194,17 +226,20 @@ export const configSchema = z
     xmpp,
     mailbox: z.array(mailbox, NO_MAILBOX).min(1, NO_MAILBOX),
     room: z.array(room).default([]),
+    rule: z.array(rule).default([]),
     saved_reply: z.array(savedReply).default([]),
   })
-  // Every room that a mailbox names gets an entry, so that no other module needs the defaults.
+  // Every room that a mailbox or a rule names gets an entry, so that no other module needs the defaults.
   .transform((config) => {
-    const plain = new Set(config.mailbox.flatMap((box) => box.rooms));
+    const people = new Set([...config.admins, ...config.mailbox.flatMap((box) => box.users)]);
+    const routed = config.rule.flatMap(({ to }) => to).filter((jid) => !people.has(jid));
+    const plain = new Set([...config.mailbox.flatMap((box) => box.rooms), ...routed]);
     for (const { jid } of config.room) plain.delete(jid);
-    return { ...config, room: [...config.room, ...[...plain].map((jid) => room.parse({ jid }))] };
+    return { ...config, room: [...config.room, ...[...plain].map(plainRoom)] };
   });
 
 /** Top-level keys that are refused by name, not as misspellings. */
-export const UNSUPPORTED_KEYS: readonly string[] = ["database_url", "http_listen", "rule"];
+export const UNSUPPORTED_KEYS: readonly string[] = ["database_url", "http_listen"];
 
 export type Config = z.output<typeof configSchema>;
 export type XmppConfig = z.output<typeof xmpp>;

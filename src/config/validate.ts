@@ -1,16 +1,16 @@
 import type { z } from "zod";
 import { listMistakes } from "./error.js";
 import { keyAt } from "./keys.js";
-import { checkRelations } from "./relations.js";
+import { checkRelations, type QueryCheck } from "./relations.js";
 import { type Config, configSchema } from "./schema.js";
 import { type Mistake, type Source, valueAt } from "./tree.js";
 import { mailAddress } from "./values.js";
 
 /** The configuration that `source` describes, or a `ConfigError` with all that is wrong in it. */
-export function validate(source: Source): Config {
+export function validate(source: Source, checkQuery: QueryCheck = () => undefined): Config {
   const result = configSchema.safeParse(source.settings);
   const issues = result.error?.issues.flatMap((issue) => explain(issue, source) ?? []) ?? [];
-  const mistakes = [...source.mistakes, ...issues, ...checkRelations(source)];
+  const mistakes = [...source.mistakes, ...issues, ...checkRelations(source, checkQuery)];
   const lines = new Set([...source.strays, ...mistakes.map((mistake) => word(mistake, source))]);
   if (result.success && lines.size === 0) return result.data;
   throw listMistakes(source.origin, [...lines]);

@@ -42,6 +42,32 @@ export const privateKey = paragraphs.refine((pem) => {
   }
 }, "must be an RSA private key in PEM form, without a passphrase");
 
+export const timeZone = text.refine(isTimeZone, "must be a time zone such as Europe/Berlin");
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+/** A table of any keys; a variable gives it as "one=1; two=2". */
+export const pairs = fromText(
+  (list) =>
+    Object.fromEntries(
+      list
+        .split(";")
+        .filter(Boolean)
+        .map((pair) => pair.trim().split(/\s*=\s*(.*)/, 2)),
+    ),
+  z.record(
+    z.string(),
+    z.union([verbatim, z.boolean(), z.number()], "must be text, a number, true or false").transform(String),
+    "must be a table, such as { members-only = true }",
+  ),
+);
+
 export const label = text.refine((name) => name.length <= 64, "must be at most 64 characters long");
 
 export const onOff = fromText(
@@ -53,9 +79,15 @@ export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodT
   return fromText((word) => word.toLowerCase(), z.enum(words, `must be one of ${words.join(", ")}`));
 }
 
-export function count(min: number): z.ZodType<number> {
-  const message = `must be a whole number, ${min} or more`;
-  return fromText(asNumber, z.int(message).min(min, message));
+export function count(min: number, max?: number): z.ZodType<number> {
+  const message = `must be a whole number, ${max ? `from ${min} to ${max}` : `${min} or more`}`;
+  return fromText(
+    asNumber,
+    z
+      .int(message)
+      .min(min, message)
+      .max(max ?? Number.MAX_SAFE_INTEGER, message),
+  );
 }
 
 export function seconds(min = 0.001): z.ZodType<number> {

@@ -15,10 +15,14 @@ export interface Horizon {
 export interface Arrival {
   readonly ref: MailRef;
   readonly horizon: Horizon;
+  readonly receivedAt: Date;
   headline(): Promise<Headline>;
   /** Costs a request to the server. */
   summary(): Promise<Summary>;
 }
+
+/** The identities of those among some mails that a search would find. */
+export type Matcher = (query: Query) => Promise<ReadonlySet<string>>;
 
 /** One step of a folder's cursor. */
 export interface Progress {
@@ -29,6 +33,8 @@ export interface Progress {
   readonly arrivals: readonly Arrival[];
   /** Mail that was there before watching began, and must not be announced if it moves. */
   readonly old: readonly MailRef[];
+  /** Tests the arrivals. */
+  readonly matching: Matcher;
 }
 
 /** Takes what a watcher finds. The watcher moves on only when `advance` has resolved. */
@@ -41,7 +47,7 @@ export interface Sink {
   report(problem: Problem | undefined): void;
 }
 
-export type Flag = "seen" | "starred" | "answered" | "forwarded";
+export type Flag = "seen" | "starred" | "answered" | "forwarded" | "claimed" | "done";
 
 /** Marks mail that Mailbell put there itself, which is no news. */
 export const QUIET_KEYWORD = "$Mailbell";
@@ -102,6 +108,9 @@ export interface Mailbox {
   /** The newest mail of each watched folder, as of now. */
   horizons(): Promise<Horizon[]>;
   search(query: Query): Promise<Results>;
+  matcher(refs: readonly MailRef[]): Matcher;
+  /** The mails as they are now, in any order. Mail that is gone is left out. */
+  list(refs: readonly MailRef[]): Promise<(ListedMail & { readonly isWatched: boolean })[]>;
   /** Lends the mail to `work`, which must not use this mailbox otherwise. Undefined if the mail is gone. */
   read<T>(ref: MailRef, work: (mail: OpenedMail) => Promise<T>): Promise<T | undefined>;
   /** Mail that is gone is left out of the result. */

@@ -22,6 +22,7 @@ export function openMailbox(
     name: box.name,
     url: box.url,
     folders: box.folders,
+    backfill: box.backfill,
     pingMs: config.ping_interval * 1000,
     pollMs: box.poll_interval * 1000,
     log: log.child({ mailbox: box.name }),

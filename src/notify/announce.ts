@@ -4,28 +4,32 @@ import type { Headline } from "../message/summary.js";
 import { saveContacts } from "../store/contacts.js";
 import { findSent } from "../store/drafts.js";
 import { saveFragment } from "../store/fragments.js";
-import { announcedAmong, claimMails, saveCursor } from "../store/mails.js";
+import { announcedAmong, claimMails, noteArrival, saveCursor } from "../store/mails.js";
 import { type Announcement, queueMails } from "../store/outbox.js";
-import type { Store, Tx } from "../store/store.js";
+import type { Tx } from "../store/store.js";
 import { threadMail } from "../store/threads.js";
-import type { Audience } from "./audience.js";
 import { MOST_POSTED_SINGLY } from "./compose.js";
+import type { Notifier } from "./notifier.js";
+import { type Routes, Rules } from "./rules.js";
 
-export interface Announcer {
-  readonly store: Store;
-  readonly audience: Audience;
-}
+type Routed = Announcement & { readonly routes: Routes };
 
 /** Moves a folder's cursor and queues its new mail for everyone, in one transaction. True if a fragment came. */
 export async function announce(
-  announcer: Announcer,
+  notifier: Notifier,
   mailbox: string,
-  { folder, cursor, arrivals, old }: Progress,
+  { folder, cursor, arrivals, old, matching }: Progress,
 ): Promise<boolean> {
-  const { store } = announcer;
+  const { store } = notifier;
   const identities = arrivals.map(({ ref }) => ref.identity);
-  const known = await store.transaction((tx) => announcedAmong(tx, mailbox, identities));
-  const fresh = await read(arrivals.filter(({ ref }) => !known.has(ref.identity)));
+  const known =
+    identities.length > 0
+      ? await store.transaction((tx) => announcedAmong(tx, mailbox, identities))
+      : new Set();
+  const fresh = await read(
+    arrivals.filter(({ ref }) => !known.has(ref.identity)),
+    new Rules(notifier, mailbox, matching),
+  );
 
   await store.transaction(async (tx) => {
     await claimMails(tx, old);
@@ -34,12 +38,12 @@ export async function announce(
       tx,
       fresh.map(({ ref }) => ref),
     );
-    const mails = fresh.flatMap(({ ref, mail, horizon }) => {
+    const mails = fresh.flatMap(({ ref, ...rest }) => {
       const mailId = claimed.get(ref.identity);
       claimed.delete(ref.identity);
-      return mailId === undefined ? [] : [{ mailId, mail, horizon }];
+      return mailId === undefined ? [] : [{ mailId, ...rest }];
     });
-    for (const { mailId, ...pending } of mails) {
+    for (const { mailId, routes: _, ...pending } of mails) {
       const { fragment, from } = pending.mail;
       if (!fragment) continue;
       // With the sender in it, nobody else can slip a piece in.
@@ -48,7 +52,6 @@ export async function announce(
     }
     await queueForAll(
       tx,
-      announcer,
       mailbox,
       mails.filter(({ mail }) => !mail.fragment),
     );
@@ -59,16 +62,16 @@ export async function announce(
 
 export async function queueForAll(
   tx: Tx,
-  { audience }: Announcer,
   mailbox: string,
-  mails: readonly (Announcement & { readonly mailId: number })[],
+  mails: readonly (Routed & { readonly mailId: number })[],
 ): Promise<void> {
   const linked = [];
-  for (const { mailId, mail, horizon } of mails) {
+  for (const { mailId, mail, ...rest } of mails) {
     const reportedId = "kind" in mail && mail.original?.messageId;
     const about = reportedId ? await findSent(tx, mailbox, reportedId) : undefined;
     await threadMail(tx, mailbox, mailId, mail, about?.mailId);
-    linked.push({ mailId, mail, horizon, about });
+    await noteArrival(tx, mailId, mail.from.address.toLowerCase(), rest.receivedAt);
+    linked.push({ mailId, mail, about, ...rest });
   }
   await saveContacts(
     tx,
@@ -76,8 +79,13 @@ export async function queueForAll(
     mails.flatMap(({ mail }) => (isCorrespondent(mail) ? mail.from : [])),
     "sender",
   );
-  for (const conversation of audience.conversationsOf(mailbox))
-    await queueMails(tx, conversation, mailbox, linked);
+  for (const conversation of new Set(mails.flatMap(({ routes }) => [...routes.keys()]))) {
+    const owed = linked.flatMap(({ routes, ...rest }) => {
+      const action = routes.get(conversation);
+      return action ? { ...rest, action } : [];
+    });
+    await queueMails(tx, conversation, mailbox, owed);
+  }
 }
 
 function isCorrespondent({ from, warnings }: Headline): boolean {
@@ -89,11 +97,13 @@ function isCorrespondent({ from, warnings }: Headline): boolean {
 }
 
 /** Mail in a crowd gets one line, so its text is not fetched. */
-async function read(arrivals: readonly Arrival[]): Promise<(Announcement & Pick<Arrival, "ref">)[]> {
+async function read(arrivals: readonly Arrival[], rules: Rules): Promise<(Routed & Pick<Arrival, "ref">)[]> {
   const isCrowd = arrivals.length > MOST_POSTED_SINGLY;
   const mails = [];
-  for (const { ref, horizon, headline, summary } of arrivals) {
-    mails.push({ ref, horizon, mail: await (isCrowd ? headline() : summary()) });
+  for (const { ref, horizon, receivedAt, headline, summary } of arrivals) {
+    const routes = await rules.routes(ref.identity);
+    const mail = await (isCrowd ? headline() : summary());
+    mails.push({ ref, horizon, receivedAt: Math.min(Date.now(), receivedAt.getTime()), routes, mail });
   }
   return mails;
 }

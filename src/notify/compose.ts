@@ -1,16 +1,20 @@
 // Turns the head of a conversation's outbox into its next post: one mail, a batch, or a count.
-import { counted } from "../common/wording.js";
+import { counted, excerpt } from "../common/wording.js";
 import type { Summary } from "../message/summary.js";
 import { latestHandle } from "../store/handles.js";
-import { extendHorizons } from "../store/horizons.js";
-import { numberOf, planNumbers, saveNumbers } from "../store/numbers.js";
-import { newestQueuedAt, type QueuedMail, queuedMails, removeMails } from "../store/outbox.js";
-import { type Content, readBurst, saveBurst } from "../store/posts.js";
+import { numberOf, planNumbers } from "../store/numbers.js";
+import { holdMails, newestQueuedAt, type QueuedMail, queuedMails } from "../store/outbox.js";
+import { type Burst, type Content, readBurst, saveBurst } from "../store/posts.js";
+import type { Preferences } from "../store/preferences.js";
 import type { Tx } from "../store/store.js";
 import { threadMates } from "../store/threads.js";
+import { threadTicket } from "../store/tickets.js";
 import type { Destination } from "../xmpp/message.js";
-import { typed } from "./audience.js";
+import { inboxHint } from "./audience.js";
 import { longDate } from "./dates.js";
+import type { Notifier } from "./notifier.js";
+import { dismiss, idsOf, take } from "./numbering.js";
+import { isPaused } from "./schedule.js";
 import { wireSize } from "./split.js";
 import { mailLine, notification } from "./wording.js";
 
@@ -30,49 +34,79 @@ const COUNTED_AT_ONCE = 500;
 /** A body whose mail has left the outbox, so it must be sealed in the same transaction; or when to ask again. */
 export type Composed = Content | { readonly waitMs: number } | undefined;
 
-export async function composeMail(tx: Tx, destination: Destination, maxBurst: number): Promise<Composed> {
-  const conversation = destination.to;
-  const queued = await queuedMails(tx, conversation, BATCH_MAILS);
+interface Desk extends Destination {
+  readonly tx: Tx;
+  readonly notifier: Notifier;
+  readonly preferences: Preferences;
+}
+
+export async function composeMail(tx: Tx, notifier: Notifier, destination: Destination): Promise<Composed> {
+  const { to } = destination;
+  const preferences = await notifier.audience.preferences(tx, to);
+  const desk = { ...destination, tx, notifier, preferences };
+  const holdsAll = preferences.digest?.all || isPaused(notifier.chat, to, preferences);
+  await holdMails(tx, to, holdsAll ? ["digest", "notify"] : ["digest"]);
+
+  // Urgent mail goes first, and is listed however much there is of it.
+  const urgent = await queuedMails(tx, to, BATCH_MAILS, { actions: ["urgent"] });
+  const queued = urgent.length > 0 ? urgent : await queuedMails(tx, to, BATCH_MAILS);
   const [first] = queued;
   if (!first) return undefined;
 
-  const burst = await readBurst(tx, conversation);
+  const burst = await readBurst(tx, to);
   const inBurst = first.queuedAt < burst.at + BURST_GAP_MS;
   const listed = inBurst ? burst.listed : 0;
-  const room = maxBurst === 0 ? BATCH_MAILS : maxBurst - listed;
-  if (room <= 0) return countRest(tx, destination, first, listed);
+  const { max_burst } = notifier.config;
+  const room = max_burst === 0 || urgent.length > 0 ? BATCH_MAILS : max_burst - listed;
+  if (preferences.privacy === "count" && !inBurst) return count(desk, { at: Date.now(), listed: 0 }, 0);
+  if (preferences.privacy === "count" || room <= 0) return countRest(desk, first, listed);
 
   const lingerMs = remaining(first.queuedAt, LINGER_MS);
   if (inBurst && queued.length < Math.min(room, BATCH_MAILS / 3) && lingerMs > 0) return { waitMs: lingerMs };
 
   const isCrowd = queued.length > MOST_POSTED_SINGLY || first.queuedAt <= burst.at;
-  if (!isCrowd && isSummary(first.mail)) {
-    const [number = 0] = await take(tx, conversation, [first]);
-    return {
-      body: [
-        notification(first.mail, { number, mailbox: first.mailbox }),
-        ...(await sentLines(tx, conversation, first)),
-      ].join("\n"),
-      replyTo: await latestHandle(tx, conversation, await threadMates(tx, first.mailId)),
-      mailIds: [first.mailId],
-      isNotice: true,
-    };
-  }
-  const batch = await fillBatch(tx, conversation, queued.slice(0, room));
-  const numbers = await take(tx, conversation, batch);
-  await saveBurst(tx, conversation, { at: Date.now(), listed: listed + batch.length });
-  const lines = batch.map(({ mail }, index) => mailLine(mail, numbers[index] ?? 0));
-  const heading = `📬 ${counted(batch.length, listed > 0 ? "more new mail" : "new mail")} · ${first.mailbox}`;
-  return { body: [heading, ...lines].join("\n"), mailIds: idsOf(batch) };
+  if (!isCrowd && isSummary(first.mail)) return single(desk, first, first.mail);
+  const batch = await fillBatch(desk, queued.slice(0, room));
+  const numbers = await take(tx, to, batch, preferences);
+  await saveBurst(tx, to, { at: Date.now(), listed: listed + batch.length });
+  const what = urgent.length > 0 ? "urgent mail" : listed > 0 ? "more new mail" : "new mail";
+  const lines = [`${urgent.length > 0 ? "🚨" : "📬"} ${counted(batch.length, what)} · ${first.mailbox}`];
+  for (const [index, each] of batch.entries())
+    lines.push(mailLine(each.mail, numbers[index] ?? 0), ...(await ownerLines(desk, each)));
+  return { body: lines.join("\n"), mailIds: idsOf(batch) };
 }
 
-async function sentLines(tx: Tx, conversation: string, { about }: QueuedMail): Promise<string[]> {
+async function single(desk: Desk, queued: QueuedMail, summary: Summary): Promise<Content> {
+  const { tx, to, preferences } = desk;
+  const [number = 0] = await take(tx, to, [queued], preferences);
+  return {
+    body: [
+      notification(summary, { ...preferences, number, mailbox: queued.mailbox }),
+      ...(queued.action === "urgent" ? ["🚨 Urgent"] : []),
+      ...(await sentLines(desk, queued)),
+      ...(await ownerLines(desk, queued)),
+    ].join("\n"),
+    replyTo: await latestHandle(tx, to, await threadMates(tx, queued.mailId)),
+    mailIds: [queued.mailId],
+    isNotice: true,
+  };
+}
+
+async function sentLines({ tx, to, preferences }: Desk, { about }: QueuedMail): Promise<string[]> {
   if (!about) return [];
-  const number = about.mailId === null ? undefined : await numberOf(tx, conversation, about.mailId);
-  const sender =
-    about.conversation === conversation && about.author !== conversation ? ` by ${about.author}` : "";
+  const number = about.mailId === null ? undefined : await numberOf(tx, to, about.mailId);
+  const sender = about.conversation === to && about.author !== to ? ` by ${about.author}` : "";
+  const date = longDate(new Date(about.sentAt), preferences.timeZone);
+  return [`📤 That is the mail sent from chat${sender} on ${date}${number ? `, about #${number}` : ""}.`];
+}
+
+async function ownerLines(desk: Desk, { mailId, mail }: QueuedMail): Promise<string[]> {
+  const { owner } = (mail.references?.length && (await threadTicket(desk.tx, mailId))) || {};
+  if (!owner) return [];
   return [
-    `📤 That is the mail sent from chat${sender} on ${longDate(new Date(about.sentAt), undefined)}${number ? `, about #${number}` : ""}.`,
+    owner === desk.to
+      ? "👀 You claimed this thread."
+      : `👀 ${desk.notifier.chat.nameOf(desk, owner)} claimed this thread.`,
   ];
 }
 
@@ -87,8 +121,8 @@ function remaining(since: number, ms: number): number {
 }
 
 /** As many of the first mails as fit one post and share a mailbox; at least one. */
-async function fillBatch(tx: Tx, conversation: string, queued: readonly QueuedMail[]): Promise<QueuedMail[]> {
-  const numbers = await planNumbers(tx, conversation, idsOf(queued));
+async function fillBatch({ tx, to }: Desk, queued: readonly QueuedMail[]): Promise<QueuedMail[]> {
+  const numbers = await planNumbers(tx, to, idsOf(queued));
   let bytes = 0;
   const end = queued.findIndex(({ mail, mailId, mailbox }, index) => {
     bytes += wireSize(mailLine(mail, numbers.get(mailId) ?? 0)) + 1;
@@ -97,47 +131,29 @@ async function fillBatch(tx: Tx, conversation: string, queued: readonly QueuedMa
   return queued.slice(0, end < 0 ? undefined : end);
 }
 
-/** Takes mails off the outbox, and returns their numbers. */
-async function take(tx: Tx, conversation: string, mails: readonly QueuedMail[]): Promise<number[]> {
-  const numbers = await planNumbers(tx, conversation, idsOf(mails));
-  await saveNumbers(tx, conversation, numbers);
-  await dismiss(tx, conversation, mails);
-  return mails.map(({ mailId }) => numbers.get(mailId) ?? 0);
-}
-
-async function dismiss(tx: Tx, conversation: string, mails: readonly QueuedMail[]): Promise<void> {
-  for (const mailbox of new Set(mails.map((mail) => mail.mailbox))) {
-    const horizons = mails.filter((mail) => mail.mailbox === mailbox).map(({ horizon }) => horizon);
-    await extendHorizons(tx, conversation, mailbox, horizons);
-  }
-  await removeMails(tx, mails);
-}
-
-async function countRest(
-  tx: Tx,
-  destination: Destination,
-  first: QueuedMail,
-  listed: number,
-): Promise<Composed> {
-  const conversation = destination.to;
-  const untilQuietMs = remaining(await newestQueuedAt(tx, conversation), QUIET_MS);
+async function countRest(desk: Desk, first: QueuedMail, listed: number): Promise<Composed> {
+  const untilQuietMs = remaining(await newestQueuedAt(desk.tx, desk.to), QUIET_MS);
   const waitMs = Math.min(untilQuietMs, remaining(first.queuedAt, LONGEST_UNCOUNTED_MS));
   if (waitMs > 0) return { waitMs };
-
-  const mailboxes = new Set<string>();
-  let count = 0;
-  for (;;) {
-    const mails = await queuedMails(tx, conversation, COUNTED_AT_ONCE);
-    if (mails.length === 0) break;
-    await dismiss(tx, conversation, mails);
-    for (const { mailbox } of mails) mailboxes.add(mailbox);
-    count += mails.length;
-  }
-  await saveBurst(tx, conversation, untilQuietMs > 0 ? { at: Date.now(), listed } : { at: 0, listed: 0 });
-  const heading = `📬 ${counted(count, "more new mail")}, not listed · ${[...mailboxes].join(", ")}`;
-  return { body: `${heading}\nSay ${typed(destination, "inbox")} to see what is unread.` };
+  return count(desk, untilQuietMs > 0 ? { at: Date.now(), listed } : { at: 0, listed: 0 }, listed);
 }
 
-function idsOf(mails: readonly QueuedMail[]): number[] {
-  return mails.map(({ mailId }) => mailId);
+async function count(desk: Desk, burst: Burst, listed: number): Promise<Content> {
+  const { tx, to, notifier } = desk;
+  const mailboxes = new Set<string>();
+  let total = 0;
+  for (;;) {
+    const mails = await queuedMails(tx, to, COUNTED_AT_ONCE);
+    if (mails.length === 0) break;
+    await dismiss(tx, to, mails);
+    for (const { mailbox } of mails) mailboxes.add(mailbox);
+    total += mails.length;
+  }
+  await saveBurst(tx, to, burst);
+  const what = listed > 0 ? `${counted(total, "more new mail")}, not listed` : counted(total, "new mail");
+  return {
+    body: [`📬 ${what} · ${excerpt([...mailboxes].join(", "))}`, ...inboxHint(notifier.audience, desk)].join(
+      "\n",
+    ),
+  };
 }

@@ -3,11 +3,11 @@ import { Backoff, Bell } from "../common/timing.js";
 import { saveHandle } from "../store/handles.js";
 import { takeText } from "../store/outbox.js";
 import { type Content, confirmPost, readPost, type StoredPost, sealPost } from "../store/posts.js";
-import type { Store, Tx } from "../store/store.js";
-import type { Chat } from "../xmpp/chat.js";
+import type { Tx } from "../store/store.js";
 import type { Destination } from "../xmpp/message.js";
 import { StanzaError } from "../xmpp/stanza.js";
 import { composeMail } from "./compose.js";
+import type { Notifier } from "./notifier.js";
 import type { Pacer, Turn } from "./pacer.js";
 import { wireSize } from "./split.js";
 
@@ -20,10 +20,8 @@ const BOUNCE_MEMORY_MS = 10 * 60_000;
 const BOUNCE_MEMORY_POSTS = 100;
 
 export interface CourierOptions {
-  readonly store: Store;
-  readonly chat: Chat;
+  readonly notifier: Notifier;
   readonly pacer: Pacer;
-  readonly maxBurst: number;
   onSending(conversation: string, post: StoredPost): void;
   /** Called with the problem at each failure, and with none at each delivery. */
   report(conversation: string, problem: Problem | undefined): void;
@@ -93,7 +91,7 @@ export class Courier {
   }
 
   get #isReachable(): boolean {
-    return this.#options.chat.canReach(this.#destination);
+    return this.#options.notifier.chat.canReach(this.#destination);
   }
 
   /** Returns how long there is nothing to do. */
@@ -117,7 +115,7 @@ export class Courier {
 
   /** Texts need no turn; mail does. */
   async #sendNext(turn: Turn | undefined): Promise<number> {
-    const { store, chat } = this.#options;
+    const { store, chat } = this.#options.notifier;
     const next = await store.transaction((tx) => this.#next(tx, turn !== undefined));
     if ("waitMs" in next) return next.waitMs;
     const post = { ...this.#destination, ...next.post };
@@ -135,7 +133,10 @@ export class Courier {
   }
 
   async #send(post: StoredPost & Destination): Promise<string> {
-    const { chat, onSending } = this.#options;
+    const {
+      notifier: { chat },
+      onSending,
+    } = this.#options;
     // A correction that comes too late would show as a new message.
     if (post.replaces && !chat.online().isLatest(post, post.replaces)) return post.id;
     onSending(post.to, post);
@@ -147,7 +148,7 @@ export class Courier {
     const unconfirmed = await readPost(tx, conversation);
     if (unconfirmed) return { post: unconfirmed, inDoubt: true };
     const text = await takeText(tx, conversation);
-    const composed = text ?? (mailToo && (await composeMail(tx, this.#destination, this.#options.maxBurst)));
+    const composed = text ?? (mailToo && (await composeMail(tx, this.#options.notifier, this.#destination)));
     if (!composed) return { waitMs: IDLE_MS };
     return "body" in composed
       ? { post: await sealPost(tx, conversation, composed), inDoubt: false }
@@ -170,7 +171,7 @@ export class Courier {
   }
 
   async #record(): Promise<void> {
-    if (this.#outcome) await this.#options.store.transaction(this.#outcome);
+    if (this.#outcome) await this.#options.notifier.store.transaction(this.#outcome);
     this.#outcome = undefined;
   }
 

@@ -1,29 +1,17 @@
-import type { Logger } from "pino";
 import { messageOf } from "../common/problem.js";
 import { Bell, pause } from "../common/timing.js";
-import type { Mailbox } from "../mail/mailbox.js";
-import type { Store } from "../store/store.js";
-import type { Chat } from "../xmpp/chat.js";
-import type { Audience } from "./audience.js";
 import type { Corrections } from "./corrections.js";
+import type { Notifier } from "./notifier.js";
 import { UnreadStatus } from "./unread.js";
 
 /** Lets changes gather, and keeps this work out of a new mail's way. */
 const SETTLE_MS = 400;
 const IDLE_MS = 3_600_000;
 
-interface Follower {
-  readonly store: Store;
-  readonly chat: Chat;
-  readonly audience: Audience;
-  readonly corrections: Corrections;
-  readonly mailboxes: ReadonlyMap<string, Mailbox>;
-  readonly log: Logger;
-}
-
 /** Has the chat show what happens to mail in other programs, until the signal is aborted. */
 export async function followChanges(
-  { store, chat, audience, corrections, mailboxes, log }: Follower,
+  { store, chat, audience, mailboxes, log }: Notifier,
+  corrections: Corrections,
   signal: AbortSignal,
 ): Promise<void> {
   const status = new UnreadStatus(chat, audience);

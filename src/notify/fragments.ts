@@ -1,23 +1,21 @@
-import type { Logger } from "pino";
 import { messageOf } from "../common/problem.js";
 import type { Bell } from "../common/timing.js";
-import type { Config } from "../config/schema.js";
 import { joinFragments } from "../mail/join.js";
 import type { Mailbox } from "../mail/mailbox.js";
 import { missingFrom } from "../message/fragments.js";
 import { summarize } from "../message/summarize.js";
 import type { Headline, Summary } from "../message/summary.js";
 import { fragmentsIn, pendingSeries, type StoredFragment, settleFragments } from "../store/fragments.js";
-import { type Announcer, queueForAll } from "./announce.js";
+import { queueForAll } from "./announce.js";
+import type { Notifier } from "./notifier.js";
+import { Rules } from "./rules.js";
 
 const IDLE_MS = 24 * 3_600_000;
 const RETRY_MS = 5_000;
 
-type Joiner = Announcer & { readonly config: Config; readonly log: Logger };
-
 /** Announces a mail that was sent in pieces once: when it is whole, or when the rest has been waited for. */
 export async function announceFragments(
-  joiner: Joiner,
+  notifier: Notifier,
   mailbox: Mailbox,
   arrived: Bell,
   signal: AbortSignal,
@@ -27,19 +25,19 @@ export async function announceFragments(
     await arrived.wait(waitMs, signal);
     waitMs = IDLE_MS;
     try {
-      for (const series of await joiner.store.transaction((tx) => pendingSeries(tx, mailbox.name))) {
-        waitMs = Math.min(waitMs, await settle(joiner, mailbox, series));
+      for (const series of await notifier.store.transaction((tx) => pendingSeries(tx, mailbox.name))) {
+        waitMs = Math.min(waitMs, await settle(notifier, mailbox, series));
       }
     } catch (error) {
-      joiner.log.warn({ mailbox: mailbox.name }, messageOf(error));
+      notifier.log.warn({ mailbox: mailbox.name }, messageOf(error));
       waitMs = RETRY_MS;
     }
   }
 }
 
 /** Returns how long the series may still wait. */
-async function settle(joiner: Joiner, mailbox: Mailbox, series: string): Promise<number> {
-  const { store, config } = joiner;
+async function settle(notifier: Notifier, mailbox: Mailbox, series: string): Promise<number> {
+  const { store, config } = notifier;
   const fragments = await store.transaction((tx) => fragmentsIn(tx, series));
   const first = fragments.find(({ pending }) => pending);
   if (!first?.pending) return IDLE_MS;
@@ -49,10 +47,13 @@ async function settle(joiner: Joiner, mailbox: Mailbox, series: string): Promise
 
   const joined = await joinFragments(mailbox, fragments);
   const mail = joined ? await summarize(joined.source, "preview") : unjoined(first.pending.mail, fragments);
-  const announcement = { ...first.pending, mailId: first.mailId, mail };
+  const routes = await new Rules(notifier, mailbox.name, mailbox.matcher([first.ref])).routes(
+    first.ref.identity,
+  );
+  const announcement = { ...first.pending, mailId: first.mailId, mail, routes };
   await store.transaction(async (tx) => {
     await settleFragments(tx, fragments);
-    await queueForAll(tx, joiner, mailbox.name, [announcement]);
+    await queueForAll(tx, mailbox.name, [announcement]);
   });
   return IDLE_MS;
 }

@@ -1,24 +1,21 @@
-import type { Logger } from "pino";
 import { messageOf, Problem } from "../common/problem.js";
 import { pause, untilAborted } from "../common/timing.js";
 import { backlogs, dropUnentitled, queueTexts } from "../store/outbox.js";
 import { conversationsWithPosts } from "../store/posts.js";
 import type { StanzaError } from "../xmpp/stanza.js";
-import type { Audience } from "./audience.js";
 import { Courier, type CourierOptions } from "./courier.js";
+import type { Notifier } from "./notifier.js";
 import { Pacer } from "./pacer.js";
 
 /** Another server that is down returns a message at once, so it is not sent again at once. */
 const BOUNCE_PAUSE_MS = 60_000;
 
-export interface SenderOptions extends Omit<CourierOptions, "pacer"> {
-  readonly audience: Audience;
-  readonly log: Logger;
-}
-
 /** Drains the outbox until the signal is aborted. Each conversation has a courier, so none holds up another. */
-export async function drainOutbox(options: SenderOptions, signal: AbortSignal): Promise<void> {
-  const { store, chat, audience, log } = options;
+export async function drainOutbox(
+  options: Omit<CourierOptions, "pacer">,
+  signal: AbortSignal,
+): Promise<void> {
+  const { store, chat, audience, log } = options.notifier;
   const courierOptions = { ...options, pacer: new Pacer() };
   const couriers = new Map<string, Courier>();
   const running: Promise<void>[] = [];
@@ -45,21 +42,15 @@ export async function drainOutbox(options: SenderOptions, signal: AbortSignal): 
     await store.transaction((tx) => queueTexts(tx, conversation, [content]));
   }
 
-  const owed = await store.transaction(async (tx) => {
-    const dropped = await dropUnentitled(tx, (conversation, mailbox) =>
-      mailbox === null
-        ? audience.isKnown(conversation)
-        : audience.mailboxesOf(conversation).includes(mailbox),
-    );
-    if (dropped > 0) log.warn({ dropped }, "dropped messages for people and rooms that have lost access");
-    return [
-      ...(await backlogs(tx)).map(({ conversation }) => conversation),
-      ...(await conversationsWithPosts(tx)),
-    ];
-  });
+  const wakeForMail = (conversation: string): void => courierOf(conversation).wake("mail");
+  const wakeForText = (conversation: string): void => courierOf(conversation).wake("text");
+  await dropUnentitledMessages(options.notifier);
+  store.on("mail", wakeForMail).on("text", wakeForText);
+  const owed = await store.transaction(async (tx) => [
+    ...(await backlogs(tx)).map(({ conversation }) => conversation),
+    ...(await conversationsWithPosts(tx)),
+  ]);
 
-  for (const kind of ["mail", "text"] as const)
-    store.on(kind, (conversation) => courierOf(conversation).wake(kind));
   chat.on("link", (problem) => {
     if (!problem) for (const courier of couriers.values()) courier.retryNow();
   });
@@ -70,5 +61,15 @@ export async function drainOutbox(options: SenderOptions, signal: AbortSignal): 
   for (const conversation of owed) courierOf(conversation);
 
   await untilAborted(signal);
+  store.off("mail", wakeForMail).off("text", wakeForText);
   await Promise.all(running);
+}
+
+export async function dropUnentitledMessages({ store, audience, log }: Notifier): Promise<void> {
+  const dropped = await store.transaction((tx) =>
+    dropUnentitled(tx, (conversation, mailbox) =>
+      mailbox === null ? audience.isKnown(conversation) : audience.hearsOf(conversation, mailbox),
+    ),
+  );
+  if (dropped > 0) log.warn({ dropped }, "dropped messages for people and rooms that have lost access");
 }

@@ -1,6 +1,7 @@
 // How mail reads in a chat. Every line starts with a mark of the bot's, except the subject's.
 import { clip, clipMiddle } from "../message/clean.js";
 import type { Address, Attachment, Headline, Summary } from "../message/summary.js";
+import type { Preferences } from "../store/preferences.js";
 import { longDate } from "./dates.js";
 import { kindLines, warningLines } from "./kind-lines.js";
 import { person } from "./people.js";
@@ -21,7 +22,9 @@ const RECIPIENTS_SHOWN = 10;
 /** How the bot's own lines start, their look-alikes, and what opens a code block in chat clients. */
 const LIKE_THE_BOT = /^(?:[\p{Extended_Pictographic}\p{So}>›»❯]|#\s*\d|```|(?:to|cc|date)\s*:)/iu;
 
-export function notification(summary: Summary, place: Place): string {
+export function notification(summary: Summary, place: Place & Pick<Preferences, "privacy">): string {
+  if (place.privacy === "count") return `📧 #${place.number} · ${place.mailbox}`;
+  if (place.privacy === "headers") return [...heading(summary, place), ...warningLines(summary)].join("\n");
   return [
     ...heading(summary, place),
     ...warningLines(summary),

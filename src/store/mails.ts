@@ -88,3 +88,12 @@ export function mailById({ db }: Tx, id: number): Promise<MailKey | undefined> {
 function columnsOf({ mailbox, identity, location }: MailKey): MailKey {
   return { mailbox, identity, location };
 }
+
+export async function noteArrival(
+  { db }: Tx,
+  id: number,
+  sender: string,
+  received_at: number,
+): Promise<void> {
+  await db.updateTable("mails").set({ sender, received_at }).where("id", "=", id).execute();
+}

@@ -2,38 +2,51 @@ import type { Headline, Summary } from "../message/summary.js";
 import type { SentRecord } from "./drafts.js";
 import type { StoredHorizon } from "./horizons.js";
 import type { Content } from "./posts.js";
+import type { Action } from "./preferences.js";
 import type { Tx } from "./store.js";
 
 /** Stored as JSON. Mail that came in a crowd has only its headline. */
 export interface Announcement {
   readonly mail: Headline | Summary;
   readonly horizon: StoredHorizon;
+  readonly receivedAt: number;
   /** The mail from chat that this bounce or receipt is about. */
   readonly about?: SentRecord | undefined;
 }
+
+export type QueuedAction = Exclude<Action, "ignore">;
 
 export interface QueuedMail extends Announcement {
   readonly id: number;
   readonly mailId: number;
   readonly mailbox: string;
+  readonly action: QueuedAction;
   readonly queuedAt: number;
 }
 
 export interface Backlog {
   readonly conversation: string;
   readonly mails: number;
+  readonly held: number;
 }
 
 export async function queueMails(
   { db, notify }: Tx,
   conversation: string,
   mailbox: string,
-  mails: readonly (Announcement & { readonly mailId: number })[],
+  mails: readonly (Announcement & Pick<QueuedMail, "mailId" | "action">)[],
 ): Promise<void> {
   if (mails.length === 0) return;
   const queued_at = Date.now();
-  const rows = mails.map(({ mailId, ...announcement }) => {
-    return { conversation, mailbox, mail_id: mailId, content: JSON.stringify(announcement), queued_at };
+  const rows = mails.map(({ mailId, action, ...announcement }) => {
+    return {
+      conversation,
+      mailbox,
+      mail_id: mailId,
+      action,
+      content: JSON.stringify(announcement),
+      queued_at,
+    };
   });
   await db.insertInto("outbox").values(rows).execute();
   notify("mail", conversation);
@@ -61,6 +74,7 @@ export async function takeText({ db }: Tx, conversation: string): Promise<Conten
     .select(["id", "content"])
     .where("mail_id", "is", null)
     .where("conversation", "=", conversation)
+    .where("held", "=", 0)
     .orderBy("id")
     .limit(1)
     .executeTakeFirst();
@@ -69,20 +83,45 @@ export async function takeText({ db }: Tx, conversation: string): Promise<Conten
 }
 
 /** Oldest first. */
-export async function queuedMails({ db }: Tx, conversation: string, limit: number): Promise<QueuedMail[]> {
+export async function queuedMails(
+  { db }: Tx,
+  conversation: string,
+  limit: number,
+  {
+    held = false,
+    actions = ["notify", "urgent", "digest"],
+  }: { held?: boolean; actions?: readonly QueuedAction[] } = {},
+): Promise<QueuedMail[]> {
   const rows = await db
     .selectFrom("outbox")
-    .select(["id", "mailbox", "mail_id", "content", "queued_at"])
+    .select(["id", "mailbox", "mail_id", "action", "content", "queued_at"])
     .where("conversation", "=", conversation)
-    .where("mail_id", "is not", null)
+    .where("held", "=", Number(held))
+    .where("action", "in", actions)
     .orderBy("id")
     .limit(limit)
-    .$narrowType<{ mailbox: string; mail_id: number }>()
+    .$narrowType<{ mailbox: string; mail_id: number; action: QueuedAction }>()
     .execute();
-  return rows.map(({ id, mailbox, mail_id, content, queued_at }) => {
+  return rows.map(({ id, mailbox, mail_id, action, content, queued_at }) => {
     const announcement: Announcement = JSON.parse(content);
-    return { ...announcement, id, mailbox, mailId: mail_id, queuedAt: queued_at };
+    return { ...announcement, id, mailbox, mailId: mail_id, action, queuedAt: queued_at };
   });
+}
+
+/** Sets mail with these actions aside for a digest. */
+export async function holdMails(
+  { db, notify }: Tx,
+  conversation: string,
+  actions: readonly QueuedAction[],
+): Promise<void> {
+  const { numUpdatedRows } = await db
+    .updateTable("outbox")
+    .set({ held: 1 })
+    .where("conversation", "=", conversation)
+    .where("held", "=", 0)
+    .where("action", "in", actions)
+    .executeTakeFirst();
+  if (numUpdatedRows > 0) notify("held", conversation);
 }
 
 export async function newestQueuedAt({ db }: Tx, conversation: string): Promise<number> {
@@ -90,6 +129,7 @@ export async function newestQueuedAt({ db }: Tx, conversation: string): Promise<
     .selectFrom("outbox")
     .select("queued_at")
     .where("conversation", "=", conversation)
+    .where("held", "=", 0)
     .orderBy("id", "desc")
     .limit(1)
     .executeTakeFirst();
@@ -104,7 +144,11 @@ export async function removeMails({ db }: Tx, mails: readonly QueuedMail[]): Pro
 export async function backlogs({ db }: Tx): Promise<Backlog[]> {
   return db
     .selectFrom("outbox")
-    .select((row) => ["conversation", row.fn.count<number>("mail_id").as("mails")])
+    .select((row) => [
+      "conversation",
+      row.fn.count<number>("mail_id").as("mails"),
+      row.fn.sum<number>("held").as("held"),
+    ])
     .groupBy("conversation")
     .execute();
 }

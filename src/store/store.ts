@@ -19,6 +19,10 @@ interface StoreEvents {
   mail: [conversation: string];
   text: [conversation: string];
   reminder: [conversation: string];
+  /** Mail has been held there, or its preferences have changed. */
+  held: [conversation: string];
+  /** What was set for it from chat has changed. */
+  room: [jid: string];
   /** Mail has come, gone or changed its flags there. */
   changed: [mailbox: string];
 }

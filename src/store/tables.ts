@@ -16,6 +16,9 @@ export interface Tables {
     /** Hashes of its Message-ID and of its thread's first. */
     message_key: string | null;
     thread: string | null;
+    /** Only for mail that came while it was watched. */
+    sender: string | null;
+    received_at: number | null;
   };
   conversations: {
     jid: string;
@@ -33,6 +36,9 @@ export interface Tables {
     conversation: string;
     mailbox: string | null;
     mail_id: number | null;
+    action: "notify" | "urgent" | "digest" | null;
+    /** It waits for a digest. */
+    held: Generated<number>;
     content: string;
     queued_at: number;
   };
@@ -40,6 +46,15 @@ export interface Tables {
   posts: { conversation: string; id: string; content: string; created_at: number };
   handles: { conversation: string; handle: string; mail_id: number; shared: number; posted_at: number };
   reminders: { conversation: string; mail_id: number; kind: "snooze" | "unclaimed"; due_at: number };
+  tickets: {
+    mail_id: number;
+    owner: string | null;
+    done: number;
+    answered_by: string | null;
+    answered_at: number | null;
+  };
+  preferences: { conversation: string; content: string };
+  rooms: { jid: string; content: string };
   undo: { id: Generated<number>; conversation: string; author: string; steps: string; done_at: number };
   drafts: { conversation: string; author: string; content: string; sending: number; saved_at: number };
   /** Mail sent from chat, by the hash of its Message-ID. */

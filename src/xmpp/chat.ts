@@ -3,10 +3,12 @@ import { EventEmitter } from "node:events";
 import { LoginGate } from "../auth/login-gate.js";
 import { asProblem, Problem } from "../common/problem.js";
 import { supervise } from "../common/supervise.js";
+import type { AdHocCommand } from "./ad-hoc.js";
 import { findArchived } from "./archive.js";
 import { type ConnectOptions, connect } from "./connect.js";
 import { Link } from "./link.js";
 import { type Destination, type Incoming, type Post, stanzaOf } from "./message.js";
+import type { Invitation } from "./muc/invitations.js";
 import type { RoomState } from "./muc/room.js";
 import type { RoomPlan } from "./muc/set-up.js";
 import { keepAlive } from "./ping.js";
@@ -15,7 +17,6 @@ import { StanzaError } from "./stanza.js";
 
 export interface ChatOptions extends ConnectOptions {
   readonly nickname: string;
-  readonly rooms: readonly RoomPlan[];
   readonly pingIntervalMs: number;
   /** Whether this person may see that the bot is online. */
   isKnown(jid: string): boolean;
@@ -27,6 +28,9 @@ interface ChatEvents {
   room: [jid: string, state: RoomState];
   /** Something newly found not to be as planned in a room that works. */
   shortfall: [jid: string, text: string];
+  /** The room had drifted from its plan. */
+  restored: [jid: string, changes: readonly string[]];
+  invitation: [invitation: Invitation];
   message: [message: Incoming];
   /** A direct message came back, perhaps long after the bot's own server took it. */
   bounce: [conversation: string, id: string, error: StanzaError];
@@ -38,7 +42,10 @@ interface ChatEvents {
 
 /** The bot's place in chat: it stays online and in its rooms, whatever happens to the connection. */
 export class Chat extends EventEmitter<ChatEvents> {
+  /** The forms that a person may use. */
+  offerTo: (jid: string) => readonly AdHocCommand[] = () => [];
   readonly #options: ChatOptions;
+  #plans: readonly RoomPlan[] = [];
   readonly #roomStates = new Map<string, RoomState>();
   #link: Link | undefined;
 
@@ -53,6 +60,16 @@ export class Chat extends EventEmitter<ChatEvents> {
       attempt: async (up) => this.#serve(await gate.pass(() => connect(this.#options)), signal, up),
       report: (problem) => this.emit("link", problem),
     });
+  }
+
+  keepRooms(plans: readonly RoomPlan[]): void {
+    this.#plans = plans;
+    this.#link?.keepRooms(plans);
+  }
+
+  /** What to call a person there, so that their client takes it for a mention. */
+  nameOf({ to }: Destination, jid: string): string {
+    return this.#link?.rooms.get(to)?.occupants.nicknameOf(jid) ?? jid;
   }
 
   roomState(jid: string): RoomState | undefined {
@@ -101,7 +118,7 @@ export class Chat extends EventEmitter<ChatEvents> {
   }
 
   async #serve(session: Session, signal: AbortSignal, up: () => void): Promise<void> {
-    const { pingIntervalMs, timeoutMs, rooms } = this.#options;
+    const { pingIntervalMs, timeoutMs } = this.#options;
     const leave = (): void => void session.close();
     if (signal.aborted) return session.close();
     signal.addEventListener("abort", leave);
@@ -110,13 +127,16 @@ export class Chat extends EventEmitter<ChatEvents> {
       const link = new Link(session, {
         ...this.#options,
         onRoom: (jid, state) => this.#onRoom(jid, state),
+        onRestored: (jid, changes) => this.emit("restored", jid, changes),
+        onInvitation: (invitation) => this.emit("invitation", invitation),
+        offerTo: (jid) => this.offerTo(jid),
         onMessage: (message) => this.emit("message", message),
         onBounce: (conversation, id, error) => this.emit("bounce", conversation, id, error),
         onReachable: (conversation) => this.emit("reachable", conversation),
         onPresence: (jid) => this.emit("presence", jid),
       });
       await link.goOnline();
-      for (const plan of rooms) link.enter(plan);
+      link.keepRooms(this.#plans);
       this.#link = link;
       up();
       throw await session.ended;

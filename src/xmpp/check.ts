@@ -1,10 +1,10 @@
-import { xml } from "@xmpp/client";
 import type { Check, Finding } from "../common/check.js";
 import { messageOf } from "../common/problem.js";
 import { NS_ARCHIVE } from "./archive.js";
 import { type ConnectOptions, connect } from "./connect.js";
 import { featuresOf } from "./disco.js";
-import { join } from "./muc/join.js";
+import { join, NS_MUC } from "./muc/join.js";
+import { fetchForm } from "./muc/owner.js";
 import type { RoomPlan } from "./muc/set-up.js";
 import type { Session } from "./session.js";
 import { domainOf, unlessRefused } from "./stanza.js";
@@ -54,7 +54,7 @@ async function checkRoom(
   nickname: string,
 ): Promise<readonly [Finding["level"], string]> {
   const service = await unlessRefused(featuresOf(session, domainOf(jid)));
-  if (!service?.has("http://jabber.org/protocol/muc"))
+  if (!service?.has(NS_MUC))
     return ["failure", `${domainOf(jid)} is no room service. Check the room's address.`];
   const features = await unlessRefused(featuresOf(session, jid));
   if (!features) return ["ok", "does not exist yet; the bot will try to create it"];
@@ -64,8 +64,7 @@ async function checkRoom(
       "anyone can enter it, so it gets no mail. Make it members-only, or set allow_open = true for it.",
     ];
   }
-  const form = xml("query", { xmlns: "http://jabber.org/protocol/muc#owner" });
-  if (await unlessRefused(session.request("get", jid, form))) return ["ok", "the bot is an owner"];
+  if (await unlessRefused(fetchForm(session, jid))) return ["ok", "the bot is an owner"];
   await join(session, jid, nickname);
   return [
     "warning",

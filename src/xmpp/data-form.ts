@@ -7,6 +7,8 @@ const NS = "jabber:x:data";
 
 export interface Field {
   readonly type: string;
+  readonly label: string;
+  readonly options: readonly string[];
   /** A boolean is always ["1"] or ["0"], however the server spelled it. */
   readonly values: readonly string[];
 }
@@ -22,7 +24,13 @@ export function readForm(parent: Element | undefined): Form {
     if (name === "" || type === "fixed") continue;
     const values = field.getChildren("value").map((value) => value.text());
     const isTrue = values[0] === "1" || values[0] === "true";
-    form.set(name, { type, values: type === "boolean" ? [isTrue ? "1" : "0"] : values });
+    const options = field.getChildren("option").map((option) => option.getChildText("value") ?? "");
+    form.set(name, {
+      type,
+      label: attribute(field, "label"),
+      options,
+      values: type === "boolean" ? [isTrue ? "1" : "0"] : values,
+    });
   }
   return form;
 }
@@ -32,4 +40,24 @@ export function submission(fields: Iterable<readonly [string, readonly string[]]
     xml("field", { var: name }, ...values.map((value) => xml("value", {}, value))),
   );
   return xml("x", { xmlns: NS, type: "submit" }, ...children);
+}
+
+export interface Question {
+  readonly name: string;
+  readonly label: string;
+  readonly type?: "boolean" | "jid-multi" | "list-single";
+  readonly options?: readonly string[];
+  readonly isOptional?: boolean;
+}
+
+export function questionnaire(title: string, questions: readonly Question[]): Element {
+  const fields = questions.map(({ name, label, type = "text-single", options = [], isOptional }) =>
+    xml(
+      "field",
+      { var: name, label, type },
+      ...(isOptional ? [] : [xml("required")]),
+      ...options.map((option) => xml("option", { label: option }, xml("value", {}, option))),
+    ),
+  );
+  return xml("x", { xmlns: NS, type: "form" }, xml("title", {}, title), ...fields);
 }

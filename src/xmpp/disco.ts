@@ -5,11 +5,14 @@ import type { Element } from "./library.js";
 import { NS_CORRECTION, NS_REACTIONS, NS_RECEIPTS, NS_REPLY, NS_STATES } from "./message.js";
 import { NS_PING } from "./ping.js";
 import type { Session } from "./session.js";
-import { attribute } from "./stanza.js";
+import { attribute, domainOf, unlessRefused } from "./stanza.js";
 
 const NS_INFO = "http://jabber.org/protocol/disco#info";
 const NS_CAPS = "http://jabber.org/protocol/caps";
+export const NS_ITEMS = "http://jabber.org/protocol/disco#items";
+export const NS_COMMANDS = "http://jabber.org/protocol/commands";
 const OWN_FEATURES = [
+  ...[NS_ITEMS, NS_COMMANDS, "jabber:x:data", "jabber:x:conference"],
   ...[NS_INFO, NS_CAPS, NS_PING, NS_CORRECTION, NS_REACTIONS, NS_RECEIPTS, NS_REPLY, NS_STATES],
   "http://jabber.org/protocol/muc",
 ].sort();
@@ -30,6 +33,22 @@ export async function discoInfo(session: Session, to: string, node?: string): Pr
 export async function featuresOf(session: Session, jid: string): Promise<Set<string>> {
   const features = (await discoInfo(session, jid))?.getChildren("feature") ?? [];
   return new Set(features.map((feature) => attribute(feature, "var")));
+}
+
+/** The first of the server's services that has the feature. Those whose name is `likely` are asked first. */
+export async function findService(
+  session: Session,
+  feature: string,
+  likely: RegExp,
+): Promise<{ jid: string; info: Element } | undefined> {
+  const domain = domainOf(session.jid);
+  const listing = await unlessRefused(session.request("get", domain, xml("query", { xmlns: NS_ITEMS })));
+  const items = (listing?.getChild("query")?.getChildren("item") ?? []).map((item) => attribute(item, "jid"));
+  for (const jid of new Set([...items.filter((item) => likely.test(item)), domain, ...items])) {
+    const info = await unlessRefused(discoInfo(session, jid));
+    if (info?.getChildren("feature").some((each) => attribute(each, "var") === feature)) return { jid, info };
+  }
+  return undefined;
 }
 
 export function answerDisco(session: Session): void {

@@ -1,6 +1,7 @@
 import { xml } from "@xmpp/client";
 import { Problem } from "../common/problem.js";
 import { Abilities } from "./abilities.js";
+import { type AdHocCommand, answerAdHoc } from "./ad-hoc.js";
 import { enableOwnArchive } from "./archive.js";
 import { type ContactOptions, Contacts } from "./contacts.js";
 import { readDirect, sendDirect } from "./direct.js";
@@ -14,6 +15,7 @@ import {
   NS_STATES,
   type Post,
 } from "./message.js";
+import { type Invitation, readInvitation } from "./muc/invitations.js";
 import { Room, type RoomState } from "./muc/room.js";
 import type { RoomPlan } from "./muc/set-up.js";
 import { publishProfile } from "./profile.js";
@@ -24,6 +26,9 @@ export interface LinkOptions extends ContactOptions {
   readonly nickname: string;
   readonly pingIntervalMs: number;
   onRoom(jid: string, state: RoomState): void;
+  onRestored(jid: string, changes: readonly string[]): void;
+  onInvitation(invitation: Invitation): void;
+  offerTo(jid: string): readonly AdHocCommand[];
   onMessage(message: Incoming): void;
   onBounce(conversation: string, id: string, error: StanzaError): void;
   onReachable(conversation: string): void;
@@ -34,6 +39,7 @@ export class Link {
   readonly session: Session;
   readonly contacts: Contacts;
   readonly rooms = new Map<string, Room>();
+  readonly since = performance.now();
   archived = false;
   readonly #options: LinkOptions;
   readonly #abilities: Abilities;
@@ -46,6 +52,7 @@ export class Link {
     this.contacts = new Contacts(session, options);
     this.#abilities = new Abilities(session);
     answerDisco(session);
+    answerAdHoc(session, options.offerTo);
     session.listen((stanza) => this.#route(stanza));
   }
 
@@ -56,19 +63,27 @@ export class Link {
     publishProfile(this.session).catch(() => undefined);
   }
 
-  /** Stays in the room until the session ends. */
-  enter(plan: RoomPlan): void {
-    const { nickname, pingIntervalMs, onMessage, onReachable, onRoom } = this.#options;
+  /** Stays in these rooms, and in no others. */
+  keepRooms(plans: readonly RoomPlan[]): void {
+    const wanted = new Set(plans.map(({ jid }) => jid));
+    for (const [jid, room] of this.rooms) if (!wanted.has(jid) && this.rooms.delete(jid)) room.leave();
+    for (const plan of plans) (this.rooms.get(plan.jid) ?? this.#enter(plan)).replan(plan);
+  }
+
+  #enter(plan: RoomPlan): Room {
+    const { nickname, pingIntervalMs, onMessage, onReachable, onRoom, onRestored } = this.#options;
     const room = new Room(this.session, {
       plan,
       nickname,
       selfPingMs: pingIntervalMs,
       onMessage,
       onUsable: () => onReachable(plan.jid),
+      onRestored: (changes) => onRestored(plan.jid, changes),
       onState: (state) => onRoom(plan.jid, state),
     });
     this.rooms.set(plan.jid, room);
     void room.keep();
+    return room;
   }
 
   room(jid: string): Room {
@@ -129,7 +144,9 @@ export class Link {
     this.contacts.receive(stanza);
     if (!stanza.is("message")) return;
     if (isError(stanza)) this.#options.onBounce(sender, attribute(stanza, "id"), new StanzaError(stanza));
-    const message = readDirect(stanza);
+    const invitation = readInvitation(stanza);
+    if (invitation) this.#options.onInvitation(invitation);
+    const message = invitation ? undefined : readDirect(stanza);
     if (!message) return;
     if (stanza.getChild("request", NS_RECEIPTS) && this.#options.isKnown(sender)) {
       const receipt = xml("received", { xmlns: NS_RECEIPTS, id: attribute(stanza, "id") });

@@ -1,4 +1,5 @@
 // RFC 6120 §8: addresses and errors.
+import { xml } from "@xmpp/client";
 import { Problem } from "../common/problem.js";
 import { excerpt } from "../common/wording.js";
 import type { Element } from "./library.js";
@@ -30,6 +31,10 @@ export function senderOf(stanza: Element): string {
 
 export function isError(stanza: Element): boolean {
   return attribute(stanza, "type") === "error";
+}
+
+export function errorElement(condition: string): Element {
+  return xml("error", { type: "cancel" }, xml(condition, { xmlns: NS_ERRORS }));
 }
 
 /** The other side answered, and the answer was no. */

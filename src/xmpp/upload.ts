@@ -5,10 +5,10 @@ import { xml } from "@xmpp/client";
 import { networkProblem } from "../common/network.js";
 import { Problem } from "../common/problem.js";
 import { readForm } from "./data-form.js";
-import { discoInfo } from "./disco.js";
+import { findService } from "./disco.js";
 import type { Element } from "./library.js";
 import type { Session } from "./session.js";
-import { attribute, domainOf, StanzaError, unlessRefused } from "./stanza.js";
+import { attribute, StanzaError } from "./stanza.js";
 
 const NS = "urn:xmpp:http:upload:0";
 const SILENCE_MS = 60_000;
@@ -26,24 +26,9 @@ export interface UploadService {
 }
 
 export async function findUploadService(session: Session): Promise<UploadService | undefined> {
-  const domain = domainOf(session.jid);
-  const listing = await unlessRefused(
-    session.request("get", domain, xml("query", { xmlns: "http://jabber.org/protocol/disco#items" })),
-  );
-  const items =
-    listing
-      ?.getChild("query")
-      ?.getChildren("item")
-      .map((item) => attribute(item, "jid")) ?? [];
-  for (const jid of [...items.filter((item) => /^(?:upload|share)/.test(item)), domain, ...items]) {
-    const info = await unlessRefused(discoInfo(session, jid));
-    if (!info?.getChildren("feature").some((feature) => attribute(feature, "var") === NS)) continue;
-    return {
-      jid,
-      maxBytes: Number(readForm(info).get("max-file-size")?.values[0]) || Number.POSITIVE_INFINITY,
-    };
-  }
-  return undefined;
+  const found = await findService(session, NS, /^(?:upload|share)/);
+  const maxBytes = Number(readForm(found?.info).get("max-file-size")?.values[0]) || Number.POSITIVE_INFINITY;
+  return found && { jid: found.jid, maxBytes };
 }
 
 /** Returns the file's URL. */

@@ -46,6 +46,7 @@ test("a running bot picks up a sign-in, keeps its rotated tokens, and logout rev
     expect(await right.exited()).toBe(0);
   });
   await user.sees("working again");
+  await user.sees("Watching");
   await bot.restart();
   const doctor = cli(["doctor"], { beside: bot });
   expect(await user.asks("inbox")).toBe("No unread mail.");

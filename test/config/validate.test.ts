@@ -24,6 +24,7 @@ admins = []
 [[room]]
 jid = "team@rooms.example.org"
 [[rule]]
+mailbox = "anm"
 match = "x"`,
   });
   expect(await mistakes()).toEqual(
@@ -32,7 +33,6 @@ match = "x"`,
       /^xmpp.pasword: unknown key; did you mean xmpp.password\?/,
       /^mailbox.password in \[\[mailbox]] number 2: refers to UNSET, which is not set/,
       /^mailbox.admins .*: belongs at the top/,
-      /^rule: not supported by this version/,
       /^max_burst: must be a whole number, 0 or more/,
       /^xmpp.jid: must be a chat address/,
       /^mailbox.password .* 1: must be text, in quotes/,
@@ -42,6 +42,7 @@ match = "x"`,
       /^mailbox.users .* 2: this mailbox tells nobody/,
       /^mailbox.name .* 2: is the same as an earlier/,
       /^room.jid: team@rooms.example.org is not in mailbox.rooms/,
+      /^rule.mailbox: names no mailbox; did you mean ann/,
     ),
   );
 });

@@ -12,6 +12,7 @@ const ABOUT_RECIPIENTS = "TO is addresses or contacts' names, with commas betwee
 
 export const compose = defineCommand({
   name: "compose",
+  access: "search",
   group: "Write",
   usage: "compose TO SUBJECT",
   summary: "Draft a new mail; its text goes on the lines below",

@@ -14,6 +14,8 @@ import { type LookUp, MOST_RECIPIENTS } from "./recipients.js";
 /** Stored as JSON. The mail that it answers is read from the server again when it is sent. */
 export interface Draft extends Outgoing {
   readonly mailbox: string;
+  /** What its author has been told of colleagues' work on that mail. */
+  readonly warned?: readonly string[];
   readonly original?: { readonly number: number; readonly as: "quote" | "forward" | "invitation" };
 }
 
@@ -57,6 +59,7 @@ export async function propose(
     ...quoted(text),
     ...fileLines(files, 10),
     ...notes,
+    ...(draft.warned ?? []),
     `Say ${conversation.typed("send")} to send it, or ${conversation.typed("cancel")}.`,
   ].join("\n");
 }

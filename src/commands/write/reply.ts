@@ -8,6 +8,7 @@ import { defineCommand, type Request } from "../command.js";
 import { requireMail } from "../open-mail.js";
 import { plain } from "../parse.js";
 import { mailsAndRest, single } from "../target.js";
+import { collisions } from "../team/collision.js";
 import { propose, sendingConfig } from "./draft.js";
 
 const DETAILS = "TEXT may run over several lines, or be :NAME for a saved reply.";
@@ -79,7 +80,10 @@ async function draftReply(request: Request, toAll: boolean): Promise<string> {
       `What should it say? For example: ${request.conversation.typed(`reply ${mail.number} Thank you`)}.`,
     );
   const { address: own } = sendingConfig(request.services, mail.mailbox);
-  const summary = await requireMail(mail, ({ source }) => summarize(source, "preview"));
+  const [summary, flags] = await requireMail(
+    mail,
+    async ({ source, flags }) => [await summarize(source, "preview"), flags] as const,
+  );
 
   const taken = new Set([own]);
   const fresh = (people: readonly Address[]): Address[] =>
@@ -105,6 +109,7 @@ async function draftReply(request: Request, toAll: boolean): Promise<string> {
       text: expandSaved(request, text, summary),
       references: referencesOf(summary),
       original: { number: mail.number, as: "quote" },
+      warned: await collisions(request, mail, flags),
     },
     { notes: isRedirected ? ["⚠️ The sender asked for answers to go to another address."] : [] },
   );

@@ -9,10 +9,12 @@ import { quoted, recipientLines } from "../../notify/wording.js";
 import { saveContacts } from "../../store/contacts.js";
 import { draftsIn, dropDraft, markSending, saveDraft, takeInterrupted } from "../../store/drafts.js";
 import { queueTexts } from "../../store/outbox.js";
+import { changeTicket, ticketOf } from "../../store/tickets.js";
 import { changeFlag } from "../change.js";
-import { defineCommand, type Request, type Services } from "../command.js";
+import { audit, defineCommand, type Request, type Services } from "../command.js";
 import { requireMail } from "../open-mail.js";
 import { plain } from "../parse.js";
+import { collisions } from "../team/collision.js";
 import { listed } from "../wording.js";
 import { type Draft, sendingConfig } from "./draft.js";
 
@@ -28,14 +30,28 @@ export const send = defineCommand({
       throw new Problem(`Say just ${conversation.typed("send")} to send your draft.`);
     const writer = { conversation: conversation.jid, author };
     const draft = await ownDraft(request);
-    const mailbox = conversation.mailboxes.find(({ name }) => name === draft.mailbox);
+    const mailbox = conversation.mailbox(draft.mailbox);
     if (!mailbox) throw new Problem("That draft's mailbox is no longer available here.");
     const box = sendingConfig(services, mailbox);
     const [original] = draft.original ? await conversation.resolve(String(draft.original.number)) : [];
     const timeZone = await conversation.timeZone();
-    const [below, files] = original
-      ? await requireMail(original, (mail) => borrowFrom(mail, draft, timeZone))
+    const [below, files, flags] = original
+      ? await requireMail(
+          original,
+          async (mail) => [...(await borrowFrom(mail, draft, timeZone)), mail.flags] as const,
+        )
       : ["", []];
+    const answered = draft.original?.as === "quote" ? original : undefined;
+    const warnings = answered && flags ? await collisions(request, answered, flags) : [];
+    if (warnings.some((warning) => !draft.warned?.includes(warning))) {
+      await services.store.transaction((tx) =>
+        saveDraft(tx, writer, JSON.stringify({ ...draft, warned: warnings })),
+      );
+      return [
+        ...warnings,
+        `Not sent yet. Say ${conversation.typed("send")} again to send it all the same.`,
+      ].join("\n");
+    }
     const raw = await buildMail(
       box,
       { ...draft, text: `${[draft.text, below].filter(Boolean).join("\n\n")}\n` },
@@ -61,7 +77,11 @@ export const send = defineCommand({
     await services.store.transaction(async (tx) => {
       await dropDraft(tx, writer);
       await saveContacts(tx, mailbox.name, reached, "recipient");
+      if (!answered) return;
+      const answered_at = (await ticketOf(tx, answered.id))?.answered_at ?? Date.now();
+      await changeTicket(tx, answered.id, { answered_by: author, answered_at });
     });
+    audit(request, "send", { mailbox: mailbox.name, messageId: draft.messageId, recipients: reached.length });
     if (original)
       await changeFlag(
         request,

@@ -13,6 +13,8 @@ const IMAP_FLAGS: ReadonlyMap<Flag, string> = new Map([
   ["starred", "\\Flagged"],
   ["answered", "\\Answered"],
   ["forwarded", "$Forwarded"],
+  ["claimed", "$Claimed"],
+  ["done", "$Done"],
 ]);
 /** Keeps a command line short even where every other mail is unread. */
 const STORED_AT_ONCE = 900;

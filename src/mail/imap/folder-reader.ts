@@ -1,3 +1,5 @@
+import type { Logger } from "pino";
+import { messageOf } from "../../common/problem.js";
 import { Header } from "../../message/header.js";
 import { readHeadline } from "../../message/headline.js";
 import { summarize, summaryFromHeader } from "../../message/summarize.js";
@@ -6,9 +8,12 @@ import type { Arrival, Sink } from "../mailbox.js";
 import { type Cursor, isNews, movedPast, parseCursor } from "./cursor.js";
 import { type FetchedMail, fetchMails, lastUid } from "./listing.js";
 import { formatLocation } from "./location.js";
+import { matchAmong } from "./search/among.js";
+import { key } from "./search/criteria.js";
+import { searchUids } from "./search/requests.js";
 import type { OpenFolder } from "./session.js";
 import { imapSource } from "./source.js";
-import { tally } from "./tally.js";
+import { tally, UNREAD } from "./tally.js";
 
 /** UIDs asked for at once: it bounds memory, and stays below the limits of providers. */
 const WINDOW = 200;
@@ -16,17 +21,24 @@ const WINDOW = 200;
 const STRIKES = 3;
 const DAY_MS = 24 * 3_600_000;
 
+export interface ReaderOptions {
+  readonly name: string;
+  readonly folders: readonly string[];
+  readonly backfill: number;
+  readonly log: Logger;
+}
+
 /** Moves one folder's cursor over its new mail. It outlives connections, to learn which mail breaks them. */
 export class FolderReader {
-  readonly #mailbox: string;
   readonly #account: string;
   readonly #sink: Sink;
+  readonly #options: ReaderOptions;
   /** After a failed fetch, UIDs below this are read one by one. */
   #waryBelow = 0;
   readonly #strikes = new Map<string, number>();
 
-  constructor(mailbox: string, account: string, sink: Sink) {
-    this.#mailbox = mailbox;
+  constructor(options: ReaderOptions, account: string, sink: Sink) {
+    this.#options = options;
     this.#account = account;
     this.#sink = sink;
   }
@@ -50,9 +62,7 @@ export class FolderReader {
         : await this.#fetchWindow(folder, start);
       const last = mails.at(-1);
       if (last) {
-        const arrivals = mails
-          .filter((mail) => isNews(cursor, mail))
-          .map((mail) => this.#arrival(folder, mail));
+        const arrivals = mails.filter((mail) => isNews(cursor, mail));
         cursor = await this.#save(folder, movedPast(cursor, mails, last.uid + 1), arrivals, []);
         this.#strikes.clear();
         const { mailbox } = folder.client;
@@ -75,11 +85,13 @@ export class FolderReader {
 
   async #begin(folder: OpenFolder): Promise<Cursor> {
     const startedAt = Date.now();
-    const last = await lastUid(folder);
+    const { backfill } = this.#options;
+    const owed = backfill > 0 ? (await searchUids(folder, key(UNREAD))).highest(backfill).descending() : [];
+    const last = (owed.at(-1) ?? (await lastUid(folder)) + 1) - 1;
     const newest = `${Math.max(1, last - WINDOW + 1)}:${last}`;
     // Remembering old mail is a nicety, which one broken mail must not turn into a failure to start.
     const remember = last > 0 && this.#strike("begin") <= STRIKES;
-    const old = remember ? await fetchMails(folder, this.#mailbox, newest) : [];
+    const old = remember ? await fetchMails(folder, this.#options.name, newest) : [];
     const allRemembered = last === 0 || old[0]?.sequence === 1;
     const cursor = {
       account: this.#account,
@@ -104,15 +116,30 @@ export class FolderReader {
     return this.#save(folder, { ...cursor, uidValidity: folder.uidValidity, next, renumberedBelow }, [], []);
   }
 
-  async #save(folder: OpenFolder, cursor: Cursor, arrivals: Arrival[], old: FetchedMail[]): Promise<Cursor> {
-    const refs = old.map((mail) => mail.ref);
-    await this.#sink.advance({ folder: folder.path, cursor: JSON.stringify(cursor), arrivals, old: refs });
+  async #save(
+    folder: OpenFolder,
+    cursor: Cursor,
+    arrivals: FetchedMail[],
+    old: FetchedMail[],
+  ): Promise<Cursor> {
+    await this.#sink.advance({
+      folder: folder.path,
+      cursor: JSON.stringify(cursor),
+      arrivals: arrivals.map((mail) => this.#arrival(folder, mail)),
+      old: old.map((mail) => mail.ref),
+      matching: (query) =>
+        matchAmong(folder, arrivals, query, this.#options.folders).catch((error: unknown) => {
+          if (!folder.client.usable) throw error;
+          this.#options.log.warn(`A rule was passed over: ${messageOf(error)}`);
+          return new Set();
+        }),
+    });
     return cursor;
   }
 
   async #fetchWindow(folder: OpenFolder, start: number): Promise<FetchedMail[]> {
     try {
-      return await fetchMails(folder, this.#mailbox, `${start}:${start + WINDOW - 1}`);
+      return await fetchMails(folder, this.#options.name, `${start}:${start + WINDOW - 1}`);
     } catch (error) {
       if (this.#strike(`window ${start}`) > 1) this.#waryBelow = start + WINDOW;
       throw error;
@@ -121,9 +148,9 @@ export class FolderReader {
 
   async #fetchOne(folder: OpenFolder, uid: number): Promise<FetchedMail[]> {
     if ((await tally(folder, { uid })).count === 0) return [];
-    if (this.#strike(`header ${uid}`) <= STRIKES) return fetchMails(folder, this.#mailbox, String(uid));
+    if (this.#strike(`header ${uid}`) <= STRIKES) return fetchMails(folder, this.#options.name, String(uid));
     const location = formatLocation({ ...folder, uid, size: 0 });
-    const ref = { mailbox: this.#mailbox, identity: `unreadable ${location}`, location };
+    const ref = { mailbox: this.#options.name, identity: `unreadable ${location}`, location };
     const header = Buffer.from("Subject: (the mail server could not hand this mail over)\r\n\r\n");
     this.#strikes.set(`body ${uid}`, STRIKES);
     return [{ ref, uid, sequence: 0, size: 0, header, receivedAt: new Date(), flags: new Set() }];
@@ -133,27 +160,28 @@ export class FolderReader {
     return {
       ref: mail.ref,
       horizon: { folder: folder.path, epoch: folder.uidValidity, mark: mail.uid },
+      receivedAt: mail.receivedAt,
       headline: () => readHeadline(mail.header),
       summary: () => this.#summary(folder, mail),
     };
   }
 
   async #summary(folder: OpenFolder, mail: FetchedMail): Promise<Summary> {
-    const key = `body ${mail.uid}`;
-    if ((this.#strikes.get(key) ?? 0) < STRIKES) {
+    const item = `body ${mail.uid}`;
+    if ((this.#strikes.get(item) ?? 0) < STRIKES) {
       try {
         return await summarize(imapSource(folder.client, mail), "preview");
       } catch (error) {
-        this.#strike(key);
+        this.#strike(item);
         if (!folder.client.usable) throw error;
       }
     }
     return summaryFromHeader(new Header(mail.header), "the mail server did not hand over its text");
   }
 
-  #strike(key: string): number {
-    const count = (this.#strikes.get(key) ?? 0) + 1;
-    this.#strikes.set(key, count);
+  #strike(item: string): number {
+    const count = (this.#strikes.get(item) ?? 0) + 1;
+    this.#strikes.set(item, count);
     return count;
   }
 }

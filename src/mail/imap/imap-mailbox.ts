@@ -8,6 +8,7 @@ import type {
   Flagged,
   Horizon,
   Mailbox,
+  Matcher,
   OpenedMail,
   Place,
   Sent,
@@ -21,12 +22,13 @@ import { CommandSession } from "./command-session.js";
 import { Connector, type ImapAccount } from "./connector.js";
 import { flagsFrom, markReadUpTo, markUnreadAgain, setFlag } from "./flags.js";
 import { FolderPoller } from "./folder-poller.js";
-import { FolderReader } from "./folder-reader.js";
+import { FolderReader, type ReaderOptions } from "./folder-reader.js";
 import { FolderWatcher, type WatchTiming } from "./folder-watcher.js";
 import { roleOf, selectable } from "./folders.js";
-import { lastUid } from "./listing.js";
+import { type FetchedMail, lastUid, listedMail } from "./listing.js";
 import { withMails } from "./locate.js";
 import { append, fileMails } from "./move.js";
+import { matchAmong } from "./search/among.js";
 import { searchImap } from "./search/search.js";
 import type { OpenFolder } from "./session.js";
 import { imapSource } from "./source.js";
@@ -35,9 +37,7 @@ import { threadOf } from "./thread.js";
 
 const COMMAND_CONNECTIONS = 2;
 
-export interface ImapOptions extends ImapAccount, WatchTiming {
-  readonly name: string;
-  readonly folders: readonly string[];
+export interface ImapOptions extends ImapAccount, WatchTiming, ReaderOptions {
   readonly maxConnections: number;
   readonly smtp: Smtp | undefined;
   /** Undefined leaves it to what is known of the provider. */
@@ -75,7 +75,7 @@ export class ImapMailbox implements Mailbox {
         sink.report(watchers.find((watcher) => watcher.problem)?.problem);
       }
     };
-    const reader = (): FolderReader => new FolderReader(this.name, this.#connector.accountId, sink);
+    const reader = (): FolderReader => new FolderReader(this.#options, this.#connector.accountId, sink);
     await Promise.all(watchers.map((watcher) => watcher.run(reader(), report, () => sink.changed(), signal)));
     this.#session.close();
   }
@@ -101,13 +101,31 @@ export class ImapMailbox implements Mailbox {
     );
   }
 
+  matcher(refs: readonly MailRef[]): Matcher {
+    return async (query) => {
+      const found: string[] = [];
+      await withMails(this.#session, refs, async (folder, mails) => {
+        found.push(...(await matchAmong(folder, mails, query, this.#options.folders)));
+      });
+      return new Set(found);
+    };
+  }
+
+  async list(refs: readonly MailRef[]): Promise<(ListedMail & { isWatched: boolean })[]> {
+    const listed: (ListedMail & { isWatched: boolean })[] = [];
+    await withMails(this.#session, refs, async (folder, mails) => {
+      for (const mail of mails)
+        listed.push({ ...(await listedMail(folder, mail)), isWatched: this.#isWatched(folder.path, mail) });
+    });
+    return listed;
+  }
+
   async read<T>(ref: MailRef, work: (mail: OpenedMail) => Promise<T>): Promise<T | undefined> {
     let result: T | undefined;
     const folders = await this.#session.folders();
     await withMails(this.#session, [ref], async ({ client, path }, mails) => {
       for (const mail of mails) {
-        const isWatched = this.#options.folders.includes(mail.isInInbox ? "INBOX" : path);
-        const place = { folder: path, role: isWatched ? "watched" : roleOf(folders, path) };
+        const place = { folder: path, role: this.#isWatched(path, mail) ? "watched" : roleOf(folders, path) };
         result = await work({
           ...mail,
           ...place,
@@ -167,6 +185,10 @@ export class ImapMailbox implements Mailbox {
     } catch (error) {
       return { rejected, warning: `no copy was kept among the sent mail: ${messageOf(error)}` };
     }
+  }
+
+  #isWatched(path: string, { isInInbox }: FetchedMail): boolean {
+    return this.#options.folders.includes(isInInbox ? "INBOX" : path);
   }
 
   /** One missing folder does not hide the others; with all of them down, the problem is thrown. */

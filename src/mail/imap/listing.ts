@@ -46,16 +46,21 @@ export async function listMails(
   if (uids.length === 0) return [];
   const fetched = await fetchMails(folder, mailbox, uids.join(","));
   const ordered = uids.flatMap((uid) => fetched.find((mail) => mail.uid === uid) ?? []);
-  return Promise.all(
-    ordered.map(async ({ ref, header, receivedAt, flags }) => ({
-      ref,
-      headline: await readHeadline(header),
-      folder: folder.path,
-      receivedAt,
-      seen: flags.has("\\Seen"),
-      starred: flags.has("\\Flagged"),
-    })),
-  );
+  return Promise.all(ordered.map((mail) => listedMail(folder, mail)));
+}
+
+export async function listedMail(
+  { path }: OpenFolder,
+  { ref, header, receivedAt, flags }: FetchedMail,
+): Promise<ListedMail> {
+  return {
+    ref,
+    headline: await readHeadline(header),
+    folder: path,
+    receivedAt,
+    seen: flags.has("\\Seen"),
+    starred: flags.has("\\Flagged"),
+  };
 }
 
 /** The highest UID in the folder, or 0. */

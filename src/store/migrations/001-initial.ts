@@ -33,6 +33,8 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     })
       .addColumn("message_key", "text")
       .addColumn("thread", "text")
+      .addColumn("sender", "text")
+      .addColumn("received_at", "bigint")
       .addUniqueConstraint("mails_identity", ["mailbox", "identity"]),
     index("mails", "message_key"),
     index("mails", "thread"),
@@ -57,8 +59,10 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     }),
     serial("outbox", { conversation: "text", content: "text", queued_at: "bigint" })
       .addColumn("mailbox", "text")
+      .addColumn("action", "text")
+      .addColumn("held", "integer", (c) => c.notNull().defaultTo(0))
       .addColumn("mail_id", "bigint", (c) => c.references("mails.id")),
-    index("outbox", "conversation", "id"),
+    index("outbox", "conversation", "held", "id"),
     index("outbox", "mail_id", "conversation"),
     keyed("posts", ["conversation"], {
       conversation: "text",
@@ -78,6 +82,13 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     ofMail(
       table("reminders", { conversation: "text", kind: "text", due_at: "bigint" }),
     ).addPrimaryKeyConstraint("reminders_key", ["mail_id", "conversation", "kind"]),
+    ofMail(table("tickets", { done: "integer" }))
+      .addColumn("owner", "text")
+      .addColumn("answered_by", "text")
+      .addColumn("answered_at", "bigint")
+      .addPrimaryKeyConstraint("tickets_key", ["mail_id"]),
+    keyed("preferences", ["conversation"], { conversation: "text", content: "text" }),
+    keyed("rooms", ["jid"], { jid: "text", content: "text" }),
     serial("undo", { conversation: "text", author: "text", steps: "text", done_at: "bigint" }),
     keyed("drafts", ["conversation", "author"], {
       conversation: "text",

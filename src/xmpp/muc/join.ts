@@ -7,6 +7,7 @@ import type { Element } from "../library.js";
 import type { Session } from "../session.js";
 import { attribute, domainOf, isError, resourceOf, StanzaError, senderOf, unlessRefused } from "../stanza.js";
 
+export const NS_MUC = "http://jabber.org/protocol/muc";
 export const NS_MUC_USER = "http://jabber.org/protocol/muc#user";
 export const Status = { self: "110", created: "201" } as const;
 const NICKNAMES_TRIED = 10;
@@ -35,7 +36,7 @@ export async function join(session: Session, room: string, preferred: string): P
 }
 
 async function enterAs(session: Session, room: string, nickname: string): Promise<Entry> {
-  const noHistory = xml("x", { xmlns: "http://jabber.org/protocol/muc" }, xml("history", { maxchars: "0" }));
+  const noHistory = xml("x", { xmlns: NS_MUC }, xml("history", { maxchars: "0" }));
   const own = await session.exchange(
     ownPresence(`${room}/${nickname}`, "", noHistory),
     (reply) =>

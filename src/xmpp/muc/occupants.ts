@@ -1,21 +1,26 @@
-// XEP-0045 §7.2.3: who is behind each nickname, by the room's own word.
+// XEP-0045 §7.2.3: who is behind each nickname, and who belongs to the room, by the room's own word.
 import type { Element } from "../library.js";
 import type { Author } from "../message.js";
 import { attribute, bareOf, resourceOf } from "../stanza.js";
 import { NS_MUC_USER } from "./join.js";
+import { MEMBERSHIPS } from "./owner.js";
 
 export class Occupants {
+  /** By bare JID, of those who are away too, as far as the room has told. */
+  readonly affiliations = new Map<string, string>();
   readonly #byNickname = new Map<string, { readonly jid: string; readonly affiliation: string }>();
 
-  update(presence: Element): void {
-    const nickname = resourceOf(attribute(presence, "from"));
+  /** Takes a presence, or a message from the room itself. True if it tells of someone who does not belong. */
+  update(stanza: Element): boolean {
+    const nickname = resourceOf(attribute(stanza, "from"));
     // The room's own element comes last, should it pass on one that the occupant wrote.
-    const item = presence.getChildren("x", NS_MUC_USER).at(-1)?.getChild("item");
-    if (attribute(presence, "type") === "unavailable") this.#byNickname.delete(nickname);
-    else if (item) {
-      const jid = bareOf(attribute(item, "jid"));
-      this.#byNickname.set(nickname, { jid, affiliation: attribute(item, "affiliation") });
-    }
+    const item = stanza.getChildren("x", NS_MUC_USER).at(-1)?.getChild("item");
+    const [jid, affiliation] = [bareOf(attribute(item, "jid")), attribute(item, "affiliation")];
+    if (attribute(stanza, "type") === "unavailable") this.#byNickname.delete(nickname);
+    else if (item && nickname) this.#byNickname.set(nickname, { jid, affiliation });
+    if (!jid || !affiliation) return false;
+    this.affiliations.set(jid, affiliation);
+    return !MEMBERSHIPS.includes(affiliation);
   }
 
   affiliationOf(nickname: string): string {
@@ -25,8 +30,25 @@ export class Occupants {
   author(nickname: string): Author {
     return {
       jid: this.#byNickname.get(nickname)?.jid || undefined,
-      isMember: ["member", "admin", "owner"].includes(this.affiliationOf(nickname)),
+      isMember: MEMBERSHIPS.includes(this.affiliationOf(nickname)),
     };
+  }
+
+  hasLostMembership(jid: string): boolean {
+    return !MEMBERSHIPS.includes(this.affiliations.get(jid) ?? "member");
+  }
+
+  get knowsOfNonMembers(): boolean {
+    return [...this.affiliations.keys()].some((jid) => this.hasLostMembership(jid));
+  }
+
+  /** The nicknames of those who are here without being members. */
+  get guests(): string[] {
+    return this.nicknames.filter((nickname) => !this.author(nickname).isMember);
+  }
+
+  nicknameOf(jid: string): string | undefined {
+    return [...this.#byNickname].find(([, occupant]) => occupant.jid === jid)?.[0];
   }
 
   get nicknames(): string[] {
@@ -35,5 +57,6 @@ export class Occupants {
 
   clear(): void {
     this.#byNickname.clear();
+    this.affiliations.clear();
   }
 }

@@ -2,61 +2,58 @@
 import { xml } from "@xmpp/client";
 import { type Form, readForm, submission } from "../data-form.js";
 import type { Session } from "../session.js";
+import { attribute, bareOf, unlessRefused } from "../stanza.js";
+import type { Change } from "./settings.js";
 
 const NS_OWNER = "http://jabber.org/protocol/muc#owner";
+const NS_ADMIN = "http://jabber.org/protocol/muc#admin";
+export const MEMBERSHIPS: readonly string[] = ["member", "admin", "owner"];
 
-/** Wanted values by field name. A field that a server does not offer is passed over. */
-export type Settings = Readonly<Record<string, string>>;
-
-export const PERSISTENT: Settings = { "muc#roomconfig_persistentroom": "1" };
-export const ARCHIVED: Settings = { mam: "1", "muc#roomconfig_enablearchiving": "1" };
-export const PRIVATE: Settings = {
-  "muc#roomconfig_membersonly": "1",
-  "muc#roomconfig_whois": "anyone",
-  "muc#roomconfig_publicroom": "0",
-  public_list: "0",
-};
-
-async function fetchForm(session: Session, room: string): Promise<Form> {
+export async function fetchForm(session: Session, room: string): Promise<Form> {
   const reply = await session.request("get", room, xml("query", { xmlns: NS_OWNER }));
   return readForm(reply.getChild("query", NS_OWNER));
 }
 
-function differences(form: Form, wanted: Settings): string[] {
-  return Object.keys(wanted).filter((name) => form.has(name) && form.get(name)?.values[0] !== wanted[name]);
-}
-
-/**
- * Changes the wanted fields and returns those that did not take. Every other field is sent back as
- * it came, since a server may reset what is left out. A new room needs a submission to unlock it.
- */
-export async function configure(
+/** Every other field is sent back as it came, since a server may reset what is left out. Returns the new form. */
+export async function submitChanges(
   session: Session,
   room: string,
-  wanted: Settings,
-  isNew: boolean,
-): Promise<string[]> {
-  const form = await fetchForm(session, room);
-  if (!isNew && differences(form, wanted).length === 0) return [];
-  const fields = [...form].map(([name, { values }]) => {
-    const value = wanted[name];
-    return [name, value === undefined ? values : [value]] as const;
-  });
+  form: Form,
+  changes: readonly Change[],
+): Promise<Form> {
+  const changed = new Map([...form, ...changes.map(({ name, field }) => [name, field] as const)]);
+  const fields = [...changed].map(([name, { values }]) => [name, values] as const);
   await session.request("set", room, xml("query", { xmlns: NS_OWNER }, submission(fields)));
-  return differences(await fetchForm(session, room), wanted);
+  return fetchForm(session, room);
 }
 
 export async function setAffiliation(
   session: Session,
   room: string,
   jid: string,
-  affiliation: "owner" | "member",
+  affiliation: "owner" | "member" | "none",
 ): Promise<void> {
-  const item = xml("item", { jid, affiliation });
-  await session.request("set", room, xml("query", { xmlns: "http://jabber.org/protocol/muc#admin" }, item));
+  await session.request("set", room, xml("query", { xmlns: NS_ADMIN }, xml("item", { jid, affiliation })));
 }
 
-/** XEP-0249. */
-export function invite(session: Session, room: string, jid: string): void {
-  session.post(xml("message", { to: jid }, xml("x", { xmlns: "jabber:x:conference", jid: room })));
+/** By bare JID. Undefined if the room does not show its members to the bot. */
+export async function fetchAffiliations(
+  session: Session,
+  room: string,
+): Promise<Map<string, string> | undefined> {
+  const lists = await Promise.all(
+    [...MEMBERSHIPS, "outcast"].map((affiliation) =>
+      unlessRefused(
+        session.request("get", room, xml("query", { xmlns: NS_ADMIN }, xml("item", { affiliation }))),
+      ),
+    ),
+  );
+  const items = lists.flatMap((list) => list?.getChild("query")?.getChildren("item") ?? []);
+  return (
+    lists[0] && new Map(items.map((item) => [bareOf(attribute(item, "jid")), attribute(item, "affiliation")]))
+  );
+}
+
+export function kick(session: Session, room: string, nick: string): Promise<unknown> {
+  return session.request("set", room, xml("query", { xmlns: NS_ADMIN }, xml("item", { nick, role: "none" })));
 }

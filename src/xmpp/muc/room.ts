@@ -1,5 +1,7 @@
 // XEP-0045: the bot's stay in one room, for the length of a session.
+import { xml } from "@xmpp/client";
 import { Problem } from "../../common/problem.js";
+import { Queue } from "../../common/queue.js";
 import { supervise } from "../../common/supervise.js";
 import { Bell } from "../../common/timing.js";
 import { NS_ARCHIVE } from "../archive.js";
@@ -11,7 +13,10 @@ import { attribute, isError, resourceOf, senderOf } from "../stanza.js";
 import { join, Status, statusCodes } from "./join.js";
 import { Occupants } from "./occupants.js";
 import { mayBeJoined } from "./self-ping.js";
-import { type RoomPlan, setUpExisting, setUpNew } from "./set-up.js";
+import { Keeper, type RoomPlan } from "./set-up.js";
+
+/** Not every drift is announced by the room. */
+const RESTORE_EVERY_MS = 10 * 60_000;
 
 export interface RoomState {
   /** Why nothing may be posted there now. */
@@ -29,16 +34,23 @@ export interface RoomOptions {
   readonly selfPingMs: number;
   onState(state: RoomState): void;
   onUsable(): void;
+  onRestored(changes: readonly string[]): void;
   onMessage(message: Incoming): void;
 }
 
 export class Room {
   /** The id of the bot's last message since it entered, corrections aside. */
   lastSent: string | undefined;
+  readonly occupants = new Occupants();
   readonly #session: Session;
   readonly #options: RoomOptions;
   readonly #jid: string;
-  readonly #occupants = new Occupants();
+  readonly #chores = new Queue();
+  readonly #end = new AbortController();
+  #plan: RoomPlan;
+  #keeper: Keeper;
+  #topic = "";
+  #isMembersOnly = false;
   readonly #attention = new Bell();
   #nickname = "";
   #pastHistory = false;
@@ -51,10 +63,16 @@ export class Room {
     this.#session = session;
     this.#options = options;
     this.#jid = options.plan.jid;
+    this.#plan = options.plan;
+    this.#keeper = new Keeper(session, this.#jid);
   }
 
   get isUsable(): boolean {
     return this.#state !== undefined && this.#state.problem === undefined;
+  }
+
+  get #hasIntruder(): boolean {
+    return this.#isMembersOnly && this.occupants.guests.some((nickname) => nickname !== this.#nickname);
   }
 
   /** The bot's address in the room. */
@@ -64,14 +82,50 @@ export class Room {
 
   /** Everybody else's. */
   get others(): string[] {
-    return this.#occupants.nicknames
+    return this.occupants.nicknames
       .filter((nickname) => nickname !== this.#nickname)
       .map((nickname) => `${this.#jid}/${nickname}`);
   }
 
-  /** Stays in the room, entering again whenever need be, until the session ends. */
+  get isOwner(): boolean {
+    return this.occupants.affiliationOf(this.#nickname) === "owner";
+  }
+
+  get topic(): string {
+    return this.#topic;
+  }
+
+  replan(plan: RoomPlan): void {
+    if (JSON.stringify(plan) === JSON.stringify(this.#plan)) return;
+    this.#plan = plan;
+    this.#keeper.shortfalls.clear();
+    this.#lookAgain();
+  }
+
+  /** For a change to both the room and its plan, which must not be taken for drift when half done. */
+  administer<T>(work: () => Promise<T>): Promise<T> {
+    return this.#chores.run(work);
+  }
+
+  async setTopic(topic: string): Promise<void> {
+    await this.#session.exchange(
+      xml("message", { to: this.#jid, type: "groupchat" }, xml("subject", {}, topic)),
+      (reply) =>
+        senderOf(reply) === this.#jid &&
+        reply.is("message") &&
+        (isError(reply) || reply.getChildText("subject") === topic),
+    );
+  }
+
+  leave(): void {
+    this.#end.abort();
+    this.#session.post(xml("presence", { to: this.occupant, type: "unavailable" }));
+  }
+
+  /** Stays in the room, entering again whenever need be, until it is left or the session ends. */
   keep(): Promise<void> {
-    return supervise(this.#session.signal, {
+    void this.#session.ended.then(() => this.#end.abort());
+    return supervise(this.#end.signal, {
       attempt: (up) => this.#stay(up),
       report: (problem) => {
         if (problem) this.#publish({ problem, exposed: false, archived: false, shortfalls: [] });
@@ -102,47 +156,67 @@ export class Room {
   receive(stanza: Element): void {
     if (isError(stanza)) return;
     if (stanza.is("presence")) this.#onPresence(stanza);
-    else if (stanza.is("message") && attribute(stanza, "type") === "groupchat") this.#onMessage(stanza);
+    if (!stanza.is("message")) return;
+    if (resourceOf(attribute(stanza, "from")) === "" && this.occupants.update(stanza)) this.#attention.ring();
+    if (attribute(stanza, "type") === "groupchat") this.#onMessage(stanza);
   }
 
   async #stay(up: () => void): Promise<void> {
-    const { plan, selfPingMs } = this.#options;
-    const session = this.#session;
+    const [session, { signal }] = [this.#session, this.#end];
     this.#pastHistory = false;
     this.lastSent = undefined;
-    this.#occupants.clear();
+    this.occupants.clear();
     const { nickname, created } = await join(session, this.#jid, this.#options.nickname);
     this.#nickname = nickname;
-    let shortfalls: string[] = [];
-    if (created) shortfalls = await setUpNew(session, plan);
-    else if (this.#isOwner) shortfalls = await setUpExisting(session, plan);
+    this.#keeper = new Keeper(session, this.#jid);
+    if (created) {
+      await this.#keeper.setUpNew(this.#plan);
+      await this.#restore();
+    }
     up();
+    let restoreAt = 0;
     do {
-      await this.#inspect(shortfalls);
+      if (performance.now() >= restoreAt) {
+        const changes = await this.#restore();
+        if (changes.length > 0) this.#options.onRestored(changes);
+        restoreAt = performance.now() + RESTORE_EVERY_MS;
+      }
+      await this.#inspect();
       this.#pastHistory = true;
-      await this.#attention.wait(selfPingMs, session.signal);
-    } while (!this.#removed && (await mayBeJoined(session, `${this.#jid}/${nickname}`)));
+      if (await this.#attention.wait(this.#options.selfPingMs, signal)) restoreAt = 0;
+    } while (!signal.aborted && !this.#removed && (await mayBeJoined(session, this.occupant)));
     throw new Problem("the bot was put out of it, and is entering again.");
   }
 
-  get #isOwner(): boolean {
-    return this.#occupants.affiliationOf(this.#nickname) === "owner";
+  #restore(): Promise<string[]> {
+    return this.#chores.run(async () => {
+      if (!this.isOwner) return [];
+      const changes = await this.#keeper.restore(this.#plan);
+      if (this.occupants.knowsOfNonMembers)
+        changes.push(...(await this.#keeper.shutOut(this.#plan, this.occupants.guests)));
+      const { topic = this.#topic } = this.#plan;
+      if (topic === this.#topic) return changes;
+      return [...changes, ...(await this.#keeper.restoreTopic(topic, () => this.setTopic(topic)))];
+    });
   }
 
-  async #inspect(setUpShortfalls: readonly string[]): Promise<void> {
+  async #inspect(): Promise<void> {
     const changesSeen = this.#changesSeen;
     const features = await featuresOf(this.#session, this.#jid);
     // The answer may be out of date already; the bell has been rung for another look.
     if (changesSeen !== this.#changesSeen) return;
-    const exposed = !features.has("muc_membersonly") && !this.#options.plan.allowOpen;
+    this.#isMembersOnly = features.has("muc_membersonly");
+    const exposed = (!this.#isMembersOnly || this.#hasIntruder) && !this.#plan.allowOpen;
     const problem = exposed
       ? new Problem(
-          "anyone can enter it, so its mail is held back. Make it members-only, or set allow_open = true for it.",
+          this.#isMembersOnly
+            ? "somebody is in it who is no member, so its mail is held back. Put them out, and turn its moderation off."
+            : "anyone can enter it, so its mail is held back. Make it members-only, or set allow_open = true for it.",
           { needsPerson: true },
         )
       : undefined;
-    const shortfalls = [...setUpShortfalls];
-    if (!this.#isOwner) shortfalls.push("the bot is not an owner, so it leaves the settings as they are");
+    const shortfalls = [...this.#keeper.shortfalls.values()];
+    if (!this.isOwner) shortfalls.push("the bot is not an owner, so it leaves the settings as they are");
     if (!features.has("muc_persistent")) shortfalls.push("it is not persistent");
     this.#publish({ problem, exposed, archived: features.has(NS_ARCHIVE), shortfalls });
   }
@@ -161,12 +235,13 @@ export class Room {
   }
 
   #onPresence(presence: Element): void {
-    const affiliation = this.#occupants.affiliationOf(this.#nickname);
-    this.#occupants.update(presence);
+    const affiliation = this.occupants.affiliationOf(this.#nickname);
+    const isOfNonMember = this.occupants.update(presence);
+    if (isOfNonMember && this.#isMembersOnly) this.#lookAgain();
     const codes = statusCodes(presence);
     if (!codes.includes(Status.self) && resourceOf(attribute(presence, "from")) !== this.#nickname) return;
     this.#removed = attribute(presence, "type") === "unavailable";
-    if (!this.#removed && affiliation === this.#occupants.affiliationOf(this.#nickname)) return;
+    if (!this.#removed && affiliation === this.occupants.affiliationOf(this.#nickname)) return;
     if (this.#state) this.#lookAgain();
     else if (this.#removed) this.#attention.ring();
   }
@@ -176,13 +251,16 @@ export class Room {
     if (nickname === "" && statusCodes(message).length > 0) this.#lookAgain();
     const content = contentOf(message);
     if (!content) {
-      this.#pastHistory ||= message.getChild("subject") !== undefined;
+      if (!message.getChild("subject")) return;
+      this.#pastHistory = true;
+      this.#topic = message.getChildText("subject") ?? "";
+      if (this.#topic !== (this.#plan.topic ?? this.#topic)) this.#attention.ring();
       return;
     }
     const replayed = message
       .getChildren("delay", NS_DELAY)
       .some((delay) => senderOf(delay) === this.#jid || senderOf(delay) === "");
-    const author = this.#occupants.author(nickname);
+    const author = this.occupants.author(nickname);
     const own = nickname === this.#nickname || author.jid === this.#session.jid;
     if (!this.#pastHistory || replayed || own || nickname === "") return;
     const nicknames = [this.#nickname, this.#options.nickname];

@@ -11,6 +11,7 @@ export class Client extends EventEmitter<{ message: [Message] }> {
   readonly presences: Stanza[] = [];
   readonly changes = new Changes();
   readonly #replies = new Map<string | undefined, Stanza>();
+  readonly #results = new Map<string, string>();
   #state: "offline" | "connecting" | "online" = "offline";
   #wantsToBeOnline = false;
   #firstPresenceOfSession = 0;
@@ -56,6 +57,16 @@ export class Client extends EventEmitter<{ message: [Message] }> {
   /** Has the client claim a feature when it is asked what it can do. */
   advertise(feature: string): void {
     this.clients.order(this.jid, { do: "advertise", feature });
+  }
+
+  /** Runs an ad-hoc command at a full JID. Returns its note, or the condition that it was refused with. */
+  fillIn(to: string, node: string, values: object = {}): Promise<string> {
+    const id = unique("form");
+    this.clients.order(this.jid, { do: "form", id, to, node, values });
+    return this.changes.until(
+      () => this.#results.get(id),
+      () => `${this.jid} got no result for ${node}.\n${tail(this.clients.errors, 10)}`,
+    );
   }
 
   /** Waits until a contact's, or an occupant's, presence says this. */
@@ -132,6 +143,7 @@ export class Client extends EventEmitter<{ message: [Message] }> {
 
   #receive(report: Report): void {
     if (report.event === "stanza") this.#keep(readStanza(report.xml, report.at));
+    else if (report.event === "done") this.#results.set(report.id, report.result);
     else this.#state = report.event;
     this.changes.notify();
   }

@@ -1,8 +1,8 @@
 """Any number of slixmpp clients, driven by JSON lines. Usage: clients.py HOST PORT CA_FILE
 
 In:  {"jid", "do": "login", "password", "token", "mechanism"} | {"jid", "do": "send", "xml"}
-     | {"jid", "do": "advertise", "feature"} | {"jid", "do": "logout"}
-Out: {"jid", "event": "online" | "offline"} | {"jid", "event": "stanza", "xml", "at"}
+     | {"jid", "do": "advertise", "feature"} | {"jid", "do": "form", "id", "to", "node", "values"} | {"jid", "do": "logout"}
+Out: {"jid", "event": "online" | "offline"} | {"jid", "event": "done", "id", "result"} | {"jid", "event": "stanza", "xml", "at"}
 """
 
 import asyncio
@@ -32,6 +32,7 @@ class Client(slixmpp.ClientXMPP):
         self.ca_certs = CA_FILE
         self.auto_subscribe = False
         self.register_plugin("xep_0199")
+        self.register_plugin("xep_0050")
         self.add_filter("in", self.report_stanza)
         self.add_event_handler("session_start", lambda _: self.report("online"))
         self.add_event_handler("disconnected", self.end)
@@ -50,6 +51,25 @@ class Client(slixmpp.ClientXMPP):
         if stanza.name in ("message", "presence", "iq"):
             self.report("stanza", at=time.time() * 1000, xml=str(stanza))
         return stanza
+
+    async def fill_in(self, order):
+        """Runs an ad-hoc command with slixmpp's own XEP-0050 and XEP-0004."""
+        commands, to, node = self["xep_0050"], order["to"], order["node"]
+        try:
+            listed = (await commands.get_commands(to))["disco_items"]["items"]
+            command = (await commands.send_command(to, node))["command"]
+            assert node in [item[1] for item in listed]
+            if command["status"] == "executing":
+                form = command["form"]
+                for name, value in order["values"].items():
+                    form.get_fields()[name]["value"] = value
+                form.reply()
+                iq = await commands.send_command(to, node, action="complete", payload=form, sessionid=command["sessionid"])
+                command = iq["command"]
+            result = "\n".join(text for _, text in command["notes"])
+        except slixmpp.exceptions.IqError as error:
+            result = error.condition
+        self.report("done", id=order["id"], result=result)
 
     def end(self, _reason):
         if clients.get(self.requested_jid.bare) is self:
@@ -73,6 +93,8 @@ async def main():
             client.send_raw(order["xml"])
         elif client and order["do"] == "advertise":
             await client["xep_0030"].add_feature(order["feature"])
+        elif client and order["do"] == "form":
+            asyncio.ensure_future(client.fill_in(order))
         elif client and order["do"] == "logout":
             client.disconnect()
 

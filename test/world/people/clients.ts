@@ -14,8 +14,12 @@ export type Order =
   | ({ do: "login" } & Login)
   | { do: "send"; xml: string }
   | { do: "advertise"; feature: string }
+  | { do: "form"; id: string; to: string; node: string; values: object }
   | { do: "logout" };
-export type Report = { event: "online" | "offline" } | { event: "stanza"; xml: string; at: number };
+export type Report =
+  | { event: "online" | "offline" }
+  | { event: "done"; id: string; result: string }
+  | { event: "stanza"; xml: string; at: number };
 
 const SCRIPT = fileURLToPath(new URL("clients.py", import.meta.url));
 

@@ -1,0 +1,43 @@
+import { Problem } from "../../common/problem.js";
+import { excerpt } from "../../common/wording.js";
+import type { RoomConfig } from "../../config/schema.js";
+import type { Question } from "../../xmpp/data-form.js";
+import type { Room } from "../../xmpp/muc/room.js";
+import type { Session } from "../../xmpp/session.js";
+import { StanzaError } from "../../xmpp/stanza.js";
+import type { Request } from "../command.js";
+import { firstWord } from "../parse.js";
+
+export const WHICH_ROOM: Question = { name: "room", label: "Room", type: "list-single" };
+
+/** The room that the command was given in, or else the one that it names first; and the other arguments. */
+export function roomMeant({ args, conversation, services }: Request): [room: RoomConfig, rest: string] {
+  const { rooms } = services.audience;
+  const [word, rest] = firstWord(args);
+  const here = rooms.find(({ jid }) => jid === conversation.jid);
+  if (here && word !== here.jid && rooms.some(({ jid }) => jid === word)) {
+    throw new Problem("In a room I manage only that room. Name another in a direct chat.");
+  }
+  if (here) return [here, word === here.jid ? rest : args];
+  const [named, other] = rooms.filter(({ jid }) => jid === word || jid.startsWith(`${word}@`));
+  if (named && !other) return [named, rest];
+  const lack = word && !named ? `I am in no room "${excerpt(word)}".` : "Which room?";
+  throw new Problem(`${lack} Put its address first; "room list" has them.`);
+}
+
+/** Runs `work` as the room's owner, while the bot's own upkeep of that room waits. */
+export function asOwner<T>(
+  { services }: Request,
+  jid: string,
+  work: (room: Room, session: Session) => Promise<T>,
+): Promise<T> {
+  const link = services.chat.online();
+  const room = link.room(jid);
+  if (!room.isOwner)
+    throw new Problem(`I am not an owner of ${jid}. Have one of its owners make ${link.session.jid} one.`);
+  return room
+    .administer(() => work(room, link.session))
+    .catch((error: unknown) => {
+      throw error instanceof StanzaError ? new Problem(`The server refused that (${error.message}).`) : error;
+    });
+}

@@ -1,0 +1,16 @@
+import type { Logger } from "pino";
+import type { Config } from "../config/schema.js";
+import type { Mailbox } from "../mail/mailbox.js";
+import type { Store } from "../store/store.js";
+import type { Chat } from "../xmpp/chat.js";
+import type { Audience } from "./audience.js";
+
+/** The parts of the running bot that this folder works with. A reload replaces `config`, so read it when it is needed. */
+export interface Notifier {
+  readonly config: Config;
+  readonly store: Store;
+  readonly chat: Chat;
+  readonly audience: Audience;
+  readonly mailboxes: ReadonlyMap<string, Mailbox>;
+  readonly log: Logger;
+}
