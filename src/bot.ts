@@ -18,6 +18,8 @@ import { followChanges } from "./notify/follow.js";
 import { announceFragments } from "./notify/fragments.js";
 import { greet } from "./notify/greeting.js";
 import { Health, type Part } from "./notify/health.js";
+import { Keychain } from "./notify/omemo/keychain.js";
+import { publishKeys } from "./notify/omemo/publish.js";
 import { remind } from "./notify/reminders.js";
 import { considerInvitation, reviewRooms, tellOfRestoring } from "./notify/rooms.js";
 import { drainOutbox } from "./notify/sender.js";
@@ -67,6 +69,7 @@ async function assemble(config: Config, store: Store, log: Logger): Promise<Serv
     chat,
     audience,
     health,
+    keychain: new Keychain(store),
     mailboxes,
     log,
     corrections: new Corrections({ store, chat, audience }),
@@ -83,7 +86,6 @@ async function serve(services: Services, signal: AbortSignal): Promise<void> {
   chat.on("message", (message) => void dispatcher.receive(message).catch(logError));
   chat.on("link", (problem) => {
     health.report(CHAT, problem);
-    if (!problem) settled(CHAT);
   });
   chat.on("room", (name, { problem }) => {
     health.report({ kind: "room", name }, problem);
@@ -98,6 +100,7 @@ async function serve(services: Services, signal: AbortSignal): Promise<void> {
   await Promise.all([
     followChanges(services, services.corrections, signal),
     postDigests(services, signal),
+    publishKeys(services, () => settled(CHAT), signal),
     remind(services, signal),
     drainOutbox(
       {

@@ -4,15 +4,16 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 
 const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
-const BELOW_NOTIFY = ["common", "config", "message", "auth", "mail", "xmpp", "store"];
+const BELOW_NOTIFY = ["common", "config", "message", "auth", "mail", "xmpp", "store", "ratchet"];
 const MAY_IMPORT: Record<string, string[]> = {
   common: [],
   config: [],
   message: ["common"],
   auth: ["common", "config"],
   mail: ["common", "config", "auth", "message"],
-  xmpp: ["common", "auth"],
-  store: ["common", "message"],
+  ratchet: [],
+  xmpp: ["common", "auth", "ratchet"],
+  store: ["common", "message", "ratchet"],
   notify: BELOW_NOTIFY,
   commands: [...BELOW_NOTIFY, "notify"],
 };

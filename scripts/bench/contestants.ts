@@ -7,6 +7,7 @@ import type { Inbox } from "../../test/world/inbox.js";
 import type { MailFields } from "../../test/world/mail.js";
 import { localPart, unique } from "../../test/world/names.js";
 import type { Chat } from "../../test/world/people/chat.js";
+import { Device } from "../../test/world/people/device.js";
 import type { Person } from "../../test/world/people/person.js";
 import { now } from "../../test/world/waiting.js";
 import type { World } from "../../test/world/world.js";
@@ -28,6 +29,7 @@ export interface Entry {
   imapUrl?: string;
   /** Top-level keys of Mailbell's configuration. */
   settings?: object;
+  encrypted?: boolean;
 }
 
 export const newInbox = (world: World): Inbox => world.inbox(`${unique("bench")}@example.org`);
@@ -51,6 +53,7 @@ export async function mailbell(world: World, entry: Entry = {}): Promise<Contest
   config.mailbox.push(
     ...others.map((other) => mailboxConfig(world, other, { name: other.address, rooms: [room] })),
   );
+  if (entry.encrypted) await Device.of(reader, botJid);
   const startedAt = now();
   const bot = new Bot(world, { config }).launch();
   await bot.ready(PATIENT);

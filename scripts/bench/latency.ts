@@ -32,8 +32,14 @@ async function secondMail(contestant: Contestant): Promise<number> {
 
 export async function ordinaryMail(world: World): Promise<Row[]> {
   const both = [await mailbell(world), await baseline(world)];
+  const encrypted = await mailbell(world, { encrypted: true, settings: { encryption: "required" } });
+  const [ours = 0, theirs = 0, sealed = 0] = await byTurns(
+    ROUNDS,
+    ...[...both, encrypted].map((one) => () => latency(one)),
+  );
   return [
-    latencyRow("Ordinary mail", await byTurns(ROUNDS, ...both.map((one) => () => latency(one)))),
+    latencyRow("Ordinary mail", [ours, theirs]),
+    { ...latencyRow("Encrypted", [sealed, ours], 1.05), against: "plain" },
     latencyRow("A second mail 1 s later", await byTurns(ROUNDS, ...both.map((one) => () => secondMail(one)))),
   ];
 }

@@ -26,7 +26,8 @@ export async function setStage(world: World): Promise<Stage> {
   const [you, botJid] = await Promise.all([world.person("you"), world.addUser("mailbell")]);
   const room = world.room("support");
   const config = botConfig(world, { botJid, admin: you.jid, inbox, rooms: [room] });
-  const bot = await Bot.start(world, { config });
+  // The terminal shares its account with any client that joins in, and has no OMEMO.
+  const bot = await Bot.start(world, { config: { ...config, encryption: "off" } });
   await you.subscribe(botJid);
   return { inbox, you, chat: you.chatWith(botJid), room, bot };
 }

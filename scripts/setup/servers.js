@@ -11,6 +11,9 @@ const PACKAGES = [
   "dovecot-pop3d",
   "dovecot-submissiond",
   "python3-slixmpp",
+  "python3-omemo",
+  "python3-oldmemo",
+  "python3-xmlschema",
   "openssl",
   "chromium",
 ];

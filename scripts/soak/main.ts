@@ -1,4 +1,4 @@
-// `npm run soak [-- --server NAME --mails N --faults N --seed N]`
+// `npm run soak [-- --server NAME --mails N --faults N --seed N --encrypted]`
 import { parseArgs } from "node:util";
 import { xmppServers } from "../../test/world/options.js";
 import { World } from "../../test/world/world.js";
@@ -12,10 +12,16 @@ const { values } = parseArgs({
     server: { type: "string" },
     mails: { type: "string", default: "10000" },
     faults: { type: "string", default: "200" },
+    encrypted: { type: "boolean", default: false },
     seed: { type: "string", default: "1" },
   },
 });
-const plan = { mails: Number(values.mails), faults: Number(values.faults), seed: Number(values.seed) };
+const plan = {
+  mails: Number(values.mails),
+  faults: Number(values.faults),
+  seed: Number(values.seed),
+  encrypted: values.encrypted,
+};
 const servers = xmppServers.filter((name) => name === (values.server ?? name));
 if (servers.length === 0 || !(plan.faults > 0 && plan.mails > plan.faults && plan.seed > 0)) {
   console.error(

@@ -5,6 +5,7 @@ import { botConfig } from "../../test/world/config.js";
 import { FaultyLink } from "../../test/world/faulty-link.js";
 import { unique } from "../../test/world/names.js";
 import { allFrom } from "../../test/world/people/archive.js";
+import { Device } from "../../test/world/people/device.js";
 import { eventually } from "../../test/world/waiting.js";
 import type { World } from "../../test/world/world.js";
 import { FAULTS, type Fault, type Scene } from "./faults.js";
@@ -13,6 +14,7 @@ export interface SoakPlan {
   mails: number;
   faults: number;
   seed: number;
+  encrypted?: boolean;
 }
 
 export interface Tally {
@@ -78,9 +80,15 @@ export async function soak(
     FaultyLink.to(world.urls.imaps),
   ]);
   const config = botConfig(world, { botJid, admin: reader.jid, inbox, rooms: [room] });
-  Object.assign(config, { max_burst: 0, ping_interval: 0.5, connect_timeout: 2 });
+  Object.assign(config, {
+    encryption: plan.encrypted ? "required" : "auto",
+    max_burst: 0,
+    ping_interval: 0.5,
+    connect_timeout: 2,
+  });
   config.xmpp.service = chatLink.url;
   config.mailbox[0].url = mailLink.url;
+  if (plan.encrypted) await Device.of(reader, botJid);
   const bot = await Bot.start(world, { config });
   await reader.join(room);
   const scene: Scene = { world, bot, reader, room, chatLink, mailLink };

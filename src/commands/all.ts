@@ -4,6 +4,7 @@ import { privacy, settings, timezone } from "./alerts/settings.js";
 import type { Command } from "./command.js";
 import { confirm } from "./confirm.js";
 import { contacts } from "./contacts.js";
+import { distrust, encryption, fingerprint, trust } from "./encryption.js";
 import { archive, copy, move, spam, trash } from "./file.js";
 import { files } from "./files.js";
 import { folders } from "./folders.js";
@@ -31,5 +32,5 @@ export const COMMANDS: readonly Command[] = [
   ...[reply, replyAll, forward, compose, rsvp, send, cancel, contacts],
   ...[mute, unmute, quiet, digest, dnd, rule, privacy, timezone, settings],
   ...[claim, unclaim, done, open, remind, stats],
-  ...[status, help, confirm, ...ROOM_COMMANDS],
+  ...[status, help, confirm, encryption, fingerprint, trust, distrust, ...ROOM_COMMANDS],
 ];

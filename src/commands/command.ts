@@ -2,6 +2,7 @@ import { Problem } from "../common/problem.js";
 import type { Corrections } from "../notify/corrections.js";
 import type { Health } from "../notify/health.js";
 import type { Notifier } from "../notify/notifier.js";
+import type { Decrypted } from "../notify/omemo/decrypt.js";
 import type { Content } from "../store/posts.js";
 import type { Question } from "../xmpp/data-form.js";
 import type { Conversation } from "./conversation.js";
@@ -23,6 +24,8 @@ export interface Request {
   readonly services: Services;
   /** Every command that the author may use here. */
   readonly available: readonly Command[];
+  /** The device that it came encrypted from. */
+  readonly device?: Decrypted["device"] | undefined;
   /** The author has been warned, and wants it all the same. */
   readonly confirmed?: boolean;
 }

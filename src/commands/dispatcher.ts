@@ -2,11 +2,11 @@ import { Problem } from "../common/problem.js";
 import { Queue } from "../common/queue.js";
 import { roughDuration } from "../common/timing.js";
 import { excerpt } from "../common/wording.js";
-import { splitText } from "../notify/split.js";
-import { queueTexts } from "../store/outbox.js";
+import { type Decrypted, decryptMessage } from "../notify/omemo/decrypt.js";
 import type { AdHocCommand } from "../xmpp/ad-hoc.js";
 import type { Incoming } from "../xmpp/message.js";
 import { COMMANDS } from "./all.js";
+import { sendAnswer } from "./answer.js";
 import { type Answer, findCommand, NeedsConfirmation, type Services } from "./command.js";
 import { awaitConfirmation } from "./confirm.js";
 import { Conversation } from "./conversation.js";
@@ -20,6 +20,11 @@ const EXPOSED = "Anyone can enter this room, so I take no commands here. Make it
 const HIDDEN_AUTHOR =
   "This room hides who is speaking, so I take no commands here. Make it non-anonymous, or make me a moderator.";
 
+const UNTRUSTED =
+  '🔒 That came from a device that is not trusted, so I did nothing. From a verified one, say "trust" and its fingerprint.';
+
+type Opened = Incoming & { readonly decrypted?: Decrypted };
+
 /** Decides whether a message is a command that may run, runs it at most once, and queues the answer. */
 export class Dispatcher {
   readonly #services: Services;
@@ -32,12 +37,13 @@ export class Dispatcher {
   }
 
   /** Resolves when the answer is queued. A conversation's commands run in the order given. */
-  async receive(message: Incoming): Promise<void> {
-    if (!this.#mayCommand(message)) return;
-    const { conversation, turns } = this.#conversationOf(message.destination.to);
+  async receive(received: Incoming): Promise<void> {
+    if (!this.#mayCommand(received)) return;
+    const { conversation, turns } = this.#conversationOf(received.destination.to);
     await turns.run(async () => {
       // Its author may have been removed while it waited.
-      if (!this.#mayCommand(message)) return;
+      const message = this.#mayCommand(received) && (await this.#opened(received));
+      if (!message) return;
       for (const intent of await intentsOf(this.#services.store, message))
         await this.#serve(message, intent, conversation);
     });
@@ -62,6 +68,16 @@ export class Dispatcher {
     await Promise.all([...this.#conversations.values()].map(({ turns }) => turns.run(async () => undefined)));
   }
 
+  async #opened(message: Incoming): Promise<Opened | undefined> {
+    const { destination, author, envelope } = message;
+    if (!envelope || !author.jid) return message;
+    const decrypted = await decryptMessage(this.#services, destination, author.jid, envelope);
+    // Reactions lie outside the envelope, so it does not vouch for them.
+    return (
+      decrypted && { ...message, body: decrypted.text, reactions: undefined, encrypted: false, decrypted }
+    );
+  }
+
   #mayCommand({ destination: { to, isRoom }, author }: Incoming): boolean {
     const { audience, chat } = this.#services;
     if (!audience.isKnown(to) || audience.destination(to).isRoom !== isRoom) return false;
@@ -74,19 +90,23 @@ export class Dispatcher {
     return `That is over ${this.#services.config.max_commands_per_minute} commands in a minute. I am skipping yours until you slow down.`;
   }
 
-  async #serve(message: Incoming, intent: Intent, conversation: Conversation): Promise<void> {
+  async #serve(message: Opened, intent: Intent, conversation: Conversation): Promise<void> {
     const { chat } = this.#services;
     const { destination, author } = message;
     const verdict = this.#rateLimit.admit(author.jid ?? message.from);
     if (verdict === "ignore") return;
     if (chat.roomState(destination.to)?.exposed) return chat.sayNow(destination, EXPOSED);
     if (!author.jid) return chat.sayNow(destination, HIDDEN_AUTHOR);
+    if (message.decrypted?.isTrusted === false) return chat.sayNow(destination, UNTRUSTED);
 
     const typing = setTimeout(() => chat.link?.showTyping(destination), TYPING_AFTER_MS);
     const answer =
       verdict === "warn" ? this.#tooFast : await this.#answer(message, intent, conversation, author.jid);
     clearTimeout(typing);
-    if (answer !== undefined) await this.#send(conversation, answer);
+    if (answer !== undefined) {
+      const request = { services: this.#services, conversation, device: message.decrypted?.device };
+      await sendAnswer(request, findCommand(COMMANDS, intent.name), answer);
+    }
   }
 
   #conversationOf(jid: string): { conversation: Conversation; turns: Queue } {
@@ -100,12 +120,19 @@ export class Dispatcher {
 
   /** Undefined for a command that has been here before. */
   async #answer(
-    message: Incoming,
+    message: Opened,
     { name, args, about, isNew }: Intent,
     conversation: Conversation,
     author: string,
   ): Promise<Answer | undefined> {
-    const request = { args, about, author, conversation, services: this.#services };
+    const request = {
+      args,
+      about,
+      author,
+      conversation,
+      services: this.#services,
+      device: message.decrypted?.device,
+    };
     try {
       const mayRun = await isNew().catch((error: unknown) => {
         if (!findCommand(COMMANDS, name)?.worksWithoutStore) throw error;
@@ -122,9 +149,7 @@ export class Dispatcher {
 
   #refuseUnfit({ encrypted, delayedSince }: Incoming, command: string): void {
     if (encrypted) {
-      throw new Problem(
-        "I cannot read encrypted messages. Turn encryption off for this chat and send it again.",
-      );
+      throw new Problem("I cannot read that kind of encryption. Use OMEMO, or none, and send it again.");
     }
     const ageMs = Date.now() - (delayedSince ?? Date.now());
     if (ageMs > this.#services.config.max_command_age * 1000) {
@@ -132,17 +157,5 @@ export class Dispatcher {
         `I did not run "${excerpt(command)}": it reached me ${roughDuration(ageMs)} late. Send it again if you still want it.`,
       );
     }
-  }
-
-  async #send({ destination }: Conversation, answer: Answer): Promise<void> {
-    const { store, chat } = this.#services;
-    const texts = [answer]
-      .flat()
-      .flatMap((text) => (typeof text === "string" ? splitText(text).map((body) => ({ body })) : [text]));
-    await store
-      .transaction((tx) => queueTexts(tx, destination.to, texts))
-      .catch(() => {
-        if (chat.canReach(destination)) for (const { body } of texts) chat.sayNow(destination, body);
-      });
   }
 }

@@ -1,7 +1,10 @@
 // The commands that have a form, as ad-hoc commands.
+
+import { recipientsOf } from "../notify/omemo/recipients.js";
 import type { AdHocCommand } from "../xmpp/ad-hoc.js";
 import { mayUse } from "./access.js";
 import { COMMANDS } from "./all.js";
+import { sendAnswer } from "./answer.js";
 import { NeedsConfirmation, type Services } from "./command.js";
 import type { Conversation } from "./conversation.js";
 import { execute, failureText } from "./execute.js";
@@ -12,9 +15,9 @@ export function formsFor(services: Services, conversation: Conversation): AdHocC
     (command) => command.form && mayUse(services.audience, author, author, command),
   );
   const rooms = services.audience.rooms.map(({ jid }) => jid);
-  return offered.map(({ name, summary, form = [] }) => ({
-    node: name.replace(" ", "-"),
-    title: summary,
+  return offered.map(({ form = [], ...command }) => ({
+    node: command.name.replace(" ", "-"),
+    title: command.summary,
     questions: form.map((question) =>
       question.type === "list-single" ? { ...question, options: rooms } : question,
     ),
@@ -26,7 +29,22 @@ export function formsFor(services: Services, conversation: Conversation): AdHocC
         .trim();
       const confirmed = ["1", "true"].includes(valuesOf("confirm").join());
       try {
-        const answer = await execute(name, { args, about: [], author, conversation, services, confirmed });
+        const answer = await execute(command.name, {
+          args,
+          about: [],
+          author,
+          conversation,
+          services,
+          confirmed,
+        });
+        // A form's result travels unencrypted.
+        if (
+          command.access !== "admin" &&
+          (await recipientsOf(services, conversation.destination)).length > 0
+        ) {
+          await sendAnswer({ services, conversation }, command, answer);
+          return { text: "The answer is in our encrypted chat.", failed: false };
+        }
         return {
           text: [answer]
             .flat()
@@ -37,7 +55,7 @@ export function formsFor(services: Services, conversation: Conversation): AdHocC
       } catch (error) {
         const hint =
           error instanceof NeedsConfirmation ? " Tick the confirmation to do it all the same." : "";
-        return { text: failureText(services, name, error) + hint, failed: true };
+        return { text: failureText(services, command.name, error) + hint, failed: true };
       }
     },
   }));

@@ -35,6 +35,8 @@ const secret = { secret: true } as const;
 export const ACTIONS = ["notify", "urgent", "digest", "ignore"] as const;
 const privacy = value.oneOf(["full", "headers", "count"]);
 
+const encryption = value.oneOf(["auto", "required", "off"]);
+
 const oauthKeys = z.object({
   provider: optional(value.oneOf(["google", "microsoft"]), "`google` or `microsoft`, for `mailbell login`"),
   tenant: optional(value.text, "The Microsoft tenant's ID, for an app that is registered in one tenant only"),
@@ -147,6 +149,7 @@ const room = z.object({
   topic: optional(value.text, "The room's topic"),
   settings: key(value.pairs.default({}), "Other settings to keep, by the keys of `room set`"),
   privacy: optional(privacy, "As the top-level key, for this room"),
+  encryption: optional(encryption, "As the top-level key, for this room"),
   timezone: optional(value.timeZone, "As the top-level key, for this room"),
   remind_after: optional(
     value.seconds(),
@@ -200,6 +203,7 @@ export const configSchema = z
       privacy.default("full"),
       "What a notification shows: `full`, `headers` (sender and subject) or `count`",
     ),
+    encryption: key(encryption.default("auto"), "OMEMO: `auto`, `required` or `off`"),
     timezone: optional(value.timeZone, "The time zone of conversations that set none; else the machine's"),
     log_level: key(
       value.oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).default("info"),

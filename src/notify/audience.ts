@@ -90,11 +90,15 @@ export class Audience {
   /** Its own, over the configuration's. */
   async preferences(tx: Tx, conversation: string): Promise<Preferences> {
     const room = this.#rooms.get(conversation);
+    const encryption = room?.encryption ?? this.#config.encryption;
     return {
+      encryption,
       privacy: room?.privacy ?? this.#config.privacy,
       timeZone: room?.timezone ?? this.#config.timezone,
       remindAfterMs: (room?.remind_after ?? 0) * 1000,
       ...(await readPreferences(tx, [conversation])).get(conversation),
+      // Chat cannot lift what the configuration requires.
+      ...(encryption === "required" && { encryption }),
     };
   }
 

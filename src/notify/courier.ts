@@ -1,17 +1,21 @@
 import { asProblem, Problem } from "../common/problem.js";
 import { Backoff, Bell } from "../common/timing.js";
+import { capitalised } from "../common/wording.js";
+import type { DeviceName } from "../store/devices.js";
 import { saveHandle } from "../store/handles.js";
-import { takeText } from "../store/outbox.js";
-import { type Content, confirmPost, readPost, type StoredPost, sealPost } from "../store/posts.js";
+import { dequeue, firstText, queuedMails, queueTexts } from "../store/outbox.js";
+import { type Content, confirmPost, dropPost, readPost, type StoredPost, sealPost } from "../store/posts.js";
 import type { Tx } from "../store/store.js";
 import type { Destination } from "../xmpp/message.js";
 import { StanzaError } from "../xmpp/stanza.js";
 import { composeMail } from "./compose.js";
 import type { Notifier } from "./notifier.js";
+import { recipientsOf, Unencryptable } from "./omemo/recipients.js";
 import type { Pacer, Turn } from "./pacer.js";
 import { wireSize } from "./split.js";
 
 const IDLE_MS = 3_600_000;
+const LOOK_FOR_KEYS_MS = 20_000;
 const STANZA_OVERHEAD_BYTES = 250;
 /** Refusals of one post's content before it gives way, so that it cannot block all that follows. */
 const CONTENT_REFUSALS = 3;
@@ -30,6 +34,12 @@ export interface CourierOptions {
 /** A post to send, or how long to wait for one. */
 type Next = { readonly post: StoredPost; readonly inDoubt: boolean } | { readonly waitMs: number };
 
+/** Whom a message is encrypted for, which depends on whose encrypted message it answers. */
+interface Recipients {
+  readonly asker: DeviceName | undefined;
+  readonly devices: readonly DeviceName[];
+}
+
 /**
  * Drains one conversation's outbox, one post at a time. A post's id and text are on disk before it
  * is sent, and one that may have got through is looked up in the archive before it is sent again.
@@ -46,6 +56,7 @@ export class Courier {
   /** What the database has yet to learn. It is kept here until then, as the disk may be full. */
   #outcome: ((tx: Tx) => Promise<unknown>) | undefined;
   #refusals = 0;
+  #explained = "";
 
   constructor(destination: Destination, options: CourierOptions) {
     this.#destination = destination;
@@ -58,6 +69,8 @@ export class Courier {
     if (kind === "text") {
       this.#textsWaiting = true;
       this.#queueing?.abort();
+      // It may be an answer that can be encrypted, or follow a change of policy.
+      if (this.#explained) this.#retry.ring();
     }
     this.#work.ring();
   }
@@ -84,7 +97,11 @@ export class Courier {
         if (!signal.aborted && this.#isReachable)
           this.#options.report(this.#destination.to, asProblem(error));
         await this.#record().catch(() => undefined);
-        await this.#retry.wait(this.#backoff.next(), signal);
+        if (error instanceof Unencryptable) this.#explain(error);
+        await this.#retry.wait(
+          Math.min(this.#backoff.next(), error instanceof Unencryptable ? LOOK_FOR_KEYS_MS : IDLE_MS),
+          signal,
+        );
       }
     }
     await this.#record().catch(() => undefined);
@@ -115,17 +132,20 @@ export class Courier {
 
   /** Texts need no turn; mail does. */
   async #sendNext(turn: Turn | undefined): Promise<number> {
-    const { store, chat } = this.#options.notifier;
-    const next = await store.transaction((tx) => this.#next(tx, turn !== undefined));
+    const { chat } = this.#options.notifier;
+    const next = await this.#prepare(turn !== undefined);
     if ("waitMs" in next) return next.waitMs;
     const post = { ...this.#destination, ...next.post };
-    turn?.weigh(wireSize(post.body) + STANZA_OVERHEAD_BYTES);
+    turn?.weigh(
+      (post.envelope ? JSON.stringify(post.envelope).length : wireSize(post.body)) + STANZA_OVERHEAD_BYTES,
+    );
     const handle = (next.inDoubt && (await chat.findDelivered(post))) || (await this.#send(post));
     this.#outcome = async (tx) => {
       await confirmPost(tx, post.to, post.id);
       await saveHandle(tx, post.to, handle, post.mailIds ?? []);
     };
     this.#refusals = 0;
+    if (!post.encryptFor) this.#explained = "";
     this.#backoff.reset();
     if (!post.isRoom) this.#remember(post);
     this.#options.report(post.to, undefined);
@@ -143,16 +163,46 @@ export class Courier {
     return chat.deliver(post).catch((error: unknown) => this.#failed(post, error));
   }
 
-  async #next(tx: Tx, mailToo: boolean): Promise<Next> {
+  /** Finding the recipients' devices takes the network, so it is done between two transactions. */
+  async #prepare(mailToo: boolean, recipients?: Recipients): Promise<Next> {
+    const { notifier } = this.#options;
+    const next = await notifier.store.transaction((tx) => this.#next(tx, mailToo, recipients));
+    if (!("asker" in next)) return next;
+    return this.#prepare(mailToo, {
+      ...next,
+      devices: await recipientsOf(notifier, this.#destination, next.asker),
+    });
+  }
+
+  async #next(
+    tx: Tx,
+    mailToo: boolean,
+    recipients: Recipients | undefined,
+  ): Promise<Next | Pick<Recipients, "asker">> {
+    const { notifier } = this.#options;
     const conversation = this.#destination.to;
     const unconfirmed = await readPost(tx, conversation);
     if (unconfirmed) return { post: unconfirmed, inDoubt: true };
-    const text = await takeText(tx, conversation);
-    const composed = text ?? (mailToo && (await composeMail(tx, this.#options.notifier, this.#destination)));
-    if (!composed) return { waitMs: IDLE_MS };
-    return "body" in composed
-      ? { post: await sealPost(tx, conversation, composed), inDoubt: false }
-      : composed;
+    const text = await firstText(tx, conversation);
+    if (!text && !(mailToo && (await queuedMails(tx, conversation, 1)).length > 0))
+      return { waitMs: IDLE_MS };
+    const asker = text?.content.encryptFor;
+    if (!recipients || JSON.stringify(recipients.asker) !== JSON.stringify(asker)) return { asker };
+
+    if (text) await dequeue(tx, [text]);
+    const composed = text?.content ??
+      (await composeMail(tx, notifier, this.#destination)) ?? { waitMs: IDLE_MS };
+    if (!("body" in composed)) return composed;
+    const { devices } = recipients;
+    const envelope =
+      devices.length > 0 ? await notifier.keychain.encrypt(tx, devices, composed.body) : undefined;
+    return { post: await sealPost(tx, conversation, { ...composed, envelope }), inDoubt: false };
+  }
+
+  #explain({ message }: Unencryptable): void {
+    if (message !== this.#explained)
+      this.#options.notifier.chat.sayNow(this.#destination, `🔒 ${capitalised(message)}`);
+    this.#explained = message;
   }
 
   #failed(post: StoredPost, error: unknown): never {
@@ -160,7 +210,7 @@ export class Courier {
     const { to, isRoom } = this.#destination;
     const blamesContent = error.condition === "policy-violation" && !error.temporary;
     if (blamesContent && ++this.#refusals >= CONTENT_REFUSALS) {
-      this.#outcome = (tx) => sealPost(tx, to, { body: standInFor(post.body) });
+      this.#outcome = (tx) => dropPost(tx, to).then(() => queueTexts(tx, to, [standInFor(post.body)]));
     } else if (!isRoom) {
       // The bot's own archive holds a refused message too, so its id would look delivered.
       this.#outcome = (tx) => sealPost(tx, to, post);
@@ -175,9 +225,9 @@ export class Courier {
     this.#outcome = undefined;
   }
 
-  #remember({ id, body, isLink, mailIds, replaces }: StoredPost): void {
+  #remember({ id, body, isLink, mailIds, replaces, encryptFor }: StoredPost): void {
     if (replaces) return;
-    this.#recent.set(id, { body, isLink, mailIds });
+    this.#recent.set(id, { body, isLink, mailIds, encryptFor });
     const [oldest] = this.#recent.keys();
     if (oldest && this.#recent.size > BOUNCE_MEMORY_POSTS) this.#recent.delete(oldest);
     setTimeout(() => this.#recent.delete(id), BOUNCE_MEMORY_MS).unref();

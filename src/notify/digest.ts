@@ -5,11 +5,11 @@ import { counted, excerpt } from "../common/wording.js";
 import { mailById } from "../store/mails.js";
 import {
   backlogs,
+  dequeue,
   type QueuedAction,
   type QueuedMail,
   queuedMails,
   queueTexts,
-  removeMails,
 } from "../store/outbox.js";
 import { changePreferences } from "../store/preferences.js";
 import { inboxHint } from "./audience.js";
@@ -98,7 +98,7 @@ export async function postDigest(
     const listed = preferences.privacy === "count" ? [] : owed.slice(0, config.max_burst || undefined);
     const numbers = await take(tx, conversation, listed, preferences);
     await dismiss(tx, conversation, owed.slice(listed.length));
-    await removeMails(tx, held);
+    await dequeue(tx, held);
     if (digestedAt) await changePreferences(tx, conversation, { digestedAt });
     if (owed.length === 0) return 0;
 

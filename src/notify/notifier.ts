@@ -4,6 +4,7 @@ import type { Mailbox } from "../mail/mailbox.js";
 import type { Store } from "../store/store.js";
 import type { Chat } from "../xmpp/chat.js";
 import type { Audience } from "./audience.js";
+import type { Keychain } from "./omemo/keychain.js";
 
 /** The parts of the running bot that this folder works with. A reload replaces `config`, so read it when it is needed. */
 export interface Notifier {
@@ -11,6 +12,7 @@ export interface Notifier {
   readonly store: Store;
   readonly chat: Chat;
   readonly audience: Audience;
+  readonly keychain: Keychain;
   readonly mailboxes: ReadonlyMap<string, Mailbox>;
   readonly log: Logger;
 }

@@ -1,7 +1,7 @@
 // What follows from showing a conversation mail that was in its outbox.
 import { extendHorizons } from "../store/horizons.js";
 import { planNumbers, saveNumbers } from "../store/numbers.js";
-import { type QueuedMail, removeMails } from "../store/outbox.js";
+import { dequeue, type QueuedMail } from "../store/outbox.js";
 import type { Preferences } from "../store/preferences.js";
 import { setReminder } from "../store/reminders.js";
 import type { Tx } from "../store/store.js";
@@ -32,5 +32,5 @@ export async function dismiss(tx: Tx, conversation: string, mails: readonly Queu
     const horizons = mails.filter((mail) => mail.mailbox === mailbox).map(({ horizon }) => horizon);
     await extendHorizons(tx, conversation, mailbox, horizons);
   }
-  await removeMails(tx, mails);
+  await dequeue(tx, mails);
 }

@@ -44,8 +44,9 @@ export async function drainOutbox(
 
   const wakeForMail = (conversation: string): void => courierOf(conversation).wake("mail");
   const wakeForText = (conversation: string): void => courierOf(conversation).wake("text");
+  const retry = (conversation: string): void => couriers.get(conversation)?.retryNow();
   await dropUnentitledMessages(options.notifier);
-  store.on("mail", wakeForMail).on("text", wakeForText);
+  store.on("mail", wakeForMail).on("text", wakeForText).on("held", retry);
   const owed = await store.transaction(async (tx) => [
     ...(await backlogs(tx)).map(({ conversation }) => conversation),
     ...(await conversationsWithPosts(tx)),
@@ -54,14 +55,14 @@ export async function drainOutbox(
   chat.on("link", (problem) => {
     if (!problem) for (const courier of couriers.values()) courier.retryNow();
   });
-  chat.on("reachable", (conversation) => couriers.get(conversation)?.retryNow());
+  chat.on("reachable", retry);
   chat.on("bounce", (conversation, id, error) => {
     takeBack(conversation, id, error).catch((failure: unknown) => log.error(messageOf(failure)));
   });
   for (const conversation of owed) courierOf(conversation);
 
   await untilAborted(signal);
-  store.off("mail", wakeForMail).off("text", wakeForText);
+  store.off("mail", wakeForMail).off("text", wakeForText).off("held", retry);
   await Promise.all(running);
 }
 

@@ -67,8 +67,11 @@ export async function queueTexts(
   notify("text", conversation);
 }
 
-/** Removes and returns the oldest text. */
-export async function takeText({ db }: Tx, conversation: string): Promise<Content | undefined> {
+/** The oldest text that waits. */
+export async function firstText(
+  { db }: Tx,
+  conversation: string,
+): Promise<{ id: number; content: Content } | undefined> {
   const row = await db
     .selectFrom("outbox")
     .select(["id", "content"])
@@ -78,8 +81,7 @@ export async function takeText({ db }: Tx, conversation: string): Promise<Conten
     .orderBy("id")
     .limit(1)
     .executeTakeFirst();
-  if (row) await db.deleteFrom("outbox").where("id", "=", row.id).execute();
-  return row && JSON.parse(row.content);
+  return row && { id: row.id, content: JSON.parse(row.content) };
 }
 
 /** Oldest first. */
@@ -136,8 +138,8 @@ export async function newestQueuedAt({ db }: Tx, conversation: string): Promise<
   return row?.queued_at ?? 0;
 }
 
-export async function removeMails({ db }: Tx, mails: readonly QueuedMail[]): Promise<void> {
-  const ids = mails.map(({ id }) => id);
+export async function dequeue({ db }: Tx, rows: readonly { readonly id: number }[]): Promise<void> {
+  const ids = rows.map(({ id }) => id);
   await db.deleteFrom("outbox").where("id", "in", ids).execute();
 }
 

@@ -1,4 +1,6 @@
 import { randomBytes } from "node:crypto";
+import type { Envelope } from "../ratchet/envelope.js";
+import type { DeviceName } from "./devices.js";
 import type { Tx } from "./store.js";
 
 /** A message of the bot's. Stored as JSON. */
@@ -11,6 +13,10 @@ export interface Content {
   readonly mailIds?: readonly number[] | undefined;
   /** It is one mail's notification, and may be corrected as that mail is dealt with. */
   readonly isNotice?: boolean | undefined;
+  /** It answers an encrypted message from this device. */
+  readonly encryptFor?: DeviceName | undefined;
+  /** The ciphertext, once it is a post. */
+  readonly envelope?: Envelope | undefined;
 }
 
 export interface StoredPost extends Content {
@@ -84,4 +90,8 @@ export async function saveBurst({ db }: Tx, conversation: string, { at, listed }
     .set({ burst_at: at, burst_listed: listed })
     .where("jid", "=", conversation)
     .execute();
+}
+
+export async function dropPost({ db }: Tx, conversation: string): Promise<void> {
+  await db.deleteFrom("posts").where("conversation", "=", conversation).execute();
 }

@@ -4,6 +4,8 @@ import type { Tx } from "./store.js";
 export type Action = "notify" | "urgent" | "digest" | "ignore";
 export type Privacy = "full" | "headers" | "count";
 
+export type Policy = "auto" | "required" | "off";
+
 export interface OwnRule {
   readonly match: string;
   readonly action: Action;
@@ -21,6 +23,8 @@ export interface Preferences {
   readonly privacy?: Privacy | undefined;
   /** 0 is off. */
   readonly remindAfterMs?: number | undefined;
+  readonly encryption?: Policy | undefined;
+  readonly wasEncrypted?: boolean | undefined;
   readonly rules?: readonly OwnRule[] | undefined;
 }
 

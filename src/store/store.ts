@@ -23,6 +23,8 @@ interface StoreEvents {
   held: [conversation: string];
   /** What was set for it from chat has changed. */
   room: [jid: string];
+  /** One of the bot's prekeys has been used up by this person. */
+  keys: [jid: string];
   /** Mail has come, gone or changed its flags there. */
   changed: [mailbox: string];
 }

@@ -54,6 +54,14 @@ export interface Tables {
     answered_at: number | null;
   };
   preferences: { conversation: string; content: string };
+  /** People's OMEMO devices. `sessions` is sealed. */
+  devices: {
+    jid: string;
+    id: number;
+    identity: string;
+    trust: "blind" | "verified" | "refused";
+    sessions: string;
+  };
   rooms: { jid: string; content: string };
   undo: { id: Generated<number>; conversation: string; author: string; steps: string; done_at: number };
   drafts: { conversation: string; author: string; content: string; sending: number; saved_at: number };

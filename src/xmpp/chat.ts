@@ -126,7 +126,7 @@ export class Chat extends EventEmitter<ChatEvents> {
       void keepAlive(session, pingIntervalMs, timeoutMs);
       const link = new Link(session, {
         ...this.#options,
-        onRoom: (jid, state) => this.#onRoom(jid, state),
+        onRoom: (jid, state) => signal.aborted || this.#onRoom(jid, state),
         onRestored: (jid, changes) => this.emit("restored", jid, changes),
         onInvitation: (invitation) => this.emit("invitation", invitation),
         offerTo: (jid) => this.offerTo(jid),

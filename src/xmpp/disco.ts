@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { xml } from "@xmpp/client";
 import type { Element } from "./library.js";
 import { NS_CORRECTION, NS_REACTIONS, NS_RECEIPTS, NS_REPLY, NS_STATES } from "./message.js";
+import { DEVICE_LIST } from "./omemo/envelope.js";
 import { NS_PING } from "./ping.js";
 import type { Session } from "./session.js";
 import { attribute, domainOf, unlessRefused } from "./stanza.js";
@@ -12,7 +13,7 @@ const NS_CAPS = "http://jabber.org/protocol/caps";
 export const NS_ITEMS = "http://jabber.org/protocol/disco#items";
 export const NS_COMMANDS = "http://jabber.org/protocol/commands";
 const OWN_FEATURES = [
-  ...[NS_ITEMS, NS_COMMANDS, "jabber:x:data", "jabber:x:conference"],
+  ...[NS_ITEMS, NS_COMMANDS, "jabber:x:data", "jabber:x:conference", `${DEVICE_LIST}+notify`],
   ...[NS_INFO, NS_CAPS, NS_PING, NS_CORRECTION, NS_REACTIONS, NS_RECEIPTS, NS_REPLY, NS_STATES],
   "http://jabber.org/protocol/muc",
 ].sort();

@@ -18,6 +18,9 @@ import {
 import { type Invitation, readInvitation } from "./muc/invitations.js";
 import { Room, type RoomState } from "./muc/room.js";
 import type { RoomPlan } from "./muc/set-up.js";
+import { DeviceLists } from "./omemo/device-lists.js";
+import { DEVICE_LIST } from "./omemo/envelope.js";
+import { changedNode } from "./pep.js";
 import { publishProfile } from "./profile.js";
 import type { Session } from "./session.js";
 import { attribute, isError, StanzaError, senderOf } from "./stanza.js";
@@ -38,6 +41,7 @@ export interface LinkOptions extends ContactOptions {
 export class Link {
   readonly session: Session;
   readonly contacts: Contacts;
+  readonly deviceLists: DeviceLists;
   readonly rooms = new Map<string, Room>();
   readonly since = performance.now();
   archived = false;
@@ -50,6 +54,7 @@ export class Link {
     this.session = session;
     this.#options = options;
     this.contacts = new Contacts(session, options);
+    this.deviceLists = new DeviceLists(session);
     this.#abilities = new Abilities(session);
     answerDisco(session);
     answerAdHoc(session, options.offerTo);
@@ -138,6 +143,7 @@ export class Link {
 
   #route(stanza: Element): void {
     const sender = senderOf(stanza);
+    if (changedNode(stanza) === DEVICE_LIST) this.#options.onReachable(sender);
     const room = this.rooms.get(sender);
     room?.receive(stanza);
     if (room || sender === this.session.jid) return;

@@ -1,7 +1,9 @@
 // RFC 6121 §5 messages, with ids (XEP-0359), delays (0203), corrections (0308), replies (0461), reactions (0444),
 // links (0066), chat states (0085) and the opt-out from styling (0393).
 import { xml } from "@xmpp/client";
+import type { Envelope } from "../ratchet/envelope.js";
 import type { Element } from "./library.js";
+import { envelopeElements, readEnvelope } from "./omemo/envelope.js";
 import { attribute } from "./stanza.js";
 
 const NS_IDS = "urn:xmpp:sid:0";
@@ -31,6 +33,8 @@ export interface Post extends Destination {
   readonly replyTo?: string | undefined;
   /** The last post known to have arrived there, which bounds a search of the archive. */
   readonly previousId?: string | undefined;
+  /** Goes in place of the body. */
+  readonly envelope?: Envelope | undefined;
 }
 
 export interface Author {
@@ -50,7 +54,9 @@ export interface Incoming {
   readonly body: string;
   /** When it was written, if it was held up on the way. */
   readonly delayedSince: number | undefined;
+  /** In any way; `envelope` is there if that is OMEMO. */
   readonly encrypted: boolean;
+  readonly envelope: Envelope | undefined;
   /** The handle of the message that it replies or reacts to: the room's id for it, or in a direct chat the sender's. */
   readonly target: string | undefined;
   /** All of its author's reactions to the target, as of now. The body is then empty. */
@@ -60,15 +66,18 @@ export interface Incoming {
 }
 
 /** `self` is the bot's address in that conversation. */
-export function stanzaOf({ to, isRoom, id, body, isLink, replaces, replyTo }: Post, self: string): Element {
+export function stanzaOf(
+  { to, isRoom, id, body, isLink, replaces, replyTo, envelope }: Post,
+  self: string,
+): Element {
   return xml(
     "message",
     { to, id, type: isRoom ? "groupchat" : "chat" },
-    xml("body", {}, body),
+    ...(envelope ? envelopeElements(envelope) : [xml("body", {}, body)]),
     xml("origin-id", { xmlns: NS_IDS, id }),
     xml("unstyled", { xmlns: "urn:xmpp:styling:0" }),
     xml("active", { xmlns: NS_STATES }),
-    ...(isLink ? [xml("x", { xmlns: "jabber:x:oob" }, xml("url", {}, body))] : []),
+    ...(isLink && !envelope ? [xml("x", { xmlns: "jabber:x:oob" }, xml("url", {}, body))] : []),
     ...(replaces ? [xml("replace", { xmlns: NS_CORRECTION, id: replaces })] : []),
     ...(replyTo ? [xml("reply", { xmlns: NS_REPLY, to: self, id: replyTo })] : []),
   );
@@ -94,7 +103,8 @@ export function contentOf(
 ): Omit<Incoming, "destination" | "author" | "nicknames"> | undefined {
   const reactions = message.getChild("reactions", NS_REACTIONS);
   const body = reactions ? "" : (message.getChildText("body")?.trim() ?? "");
-  if (!body && !reactions) return undefined;
+  const envelope = readEnvelope(message);
+  if (!body && !reactions && !envelope) return undefined;
   const stamps = message
     .getChildren("delay", NS_DELAY)
     .map((delay) => Date.parse(attribute(delay, "stamp")))
@@ -103,6 +113,7 @@ export function contentOf(
     from: attribute(message, "from"),
     id: idsOf(message)[0] ?? attribute(message.getChild("stanza-id", NS_IDS), "id"),
     body,
+    envelope,
     target: attribute(reactions ?? message.getChild("reply", NS_REPLY), "id") || undefined,
     reactions: reactions?.getChildren("reaction").map((reaction) => reaction.text()),
     delayedSince: stamps.length > 0 ? Math.min(...stamps) : undefined,

@@ -3,9 +3,11 @@ import { xml } from "@xmpp/client";
 import { submission } from "./data-form.js";
 import type { Element } from "./library.js";
 import type { Session } from "./session.js";
-import { StanzaError, unlessRefused } from "./stanza.js";
+import { attribute, StanzaError, unlessRefused } from "./stanza.js";
 
 const NS = "http://jabber.org/protocol/pubsub";
+/** Mail may be waiting behind a request to somebody's server. */
+const PATIENCE_MS = 10_000;
 const OPEN: [string, string[]] = ["pubsub#access_model", ["open"]];
 
 /** The newest item's content. Undefined if there is none; any other refusal is thrown. */
@@ -15,6 +17,7 @@ export async function fetchItem(session: Session, jid: string, node: string): Pr
       "get",
       jid,
       xml("pubsub", { xmlns: NS }, xml("items", { node, max_items: "1" })),
+      PATIENCE_MS,
     );
     return reply.getChild("pubsub")?.getChild("items")?.getChild("item")?.getChildElements()[0];
   } catch (error) {
@@ -42,4 +45,17 @@ export async function publishItem(
   await publish();
   const configure = xml("configure", { node }, submission([["FORM_TYPE", [`${NS}#node_config`]], OPEN]));
   await unlessRefused(session.request("set", undefined, xml("pubsub", { xmlns: `${NS}#owner` }, configure)));
+}
+
+export async function subscribeTo(session: Session, jid: string, node: string): Promise<void> {
+  await session.request(
+    "set",
+    jid,
+    xml("pubsub", { xmlns: NS }, xml("subscribe", { node, jid: session.jid })),
+  );
+}
+
+/** Empty unless the stanza tells of a change to a node. */
+export function changedNode(stanza: Element): string {
+  return attribute(stanza.getChild("event", `${NS}#event`)?.getChildElements()[0], "node");
 }

@@ -1,4 +1,5 @@
 // XEP-0363: files go to the chat server's upload service.
+import { createCipheriv, randomBytes, randomUUID } from "node:crypto";
 import { request } from "node:https";
 import { pipeline } from "node:stream/promises";
 import { xml } from "@xmpp/client";
@@ -12,6 +13,7 @@ import { attribute, StanzaError } from "./stanza.js";
 
 const NS = "urn:xmpp:http:upload:0";
 const SILENCE_MS = 60_000;
+const TAG_BYTES = 16;
 
 export interface Upload {
   readonly name: string;
@@ -76,4 +78,26 @@ async function put(url: string, given: readonly Element[], file: Upload): Promis
   } finally {
     sending.destroy();
   }
+}
+
+/** XEP-0454. The service sees neither the content nor the name, only its ending, which clients go by. */
+export async function uploadEncrypted(
+  session: Session,
+  service: UploadService,
+  file: Upload,
+): Promise<string> {
+  const [iv, key] = [randomBytes(12), randomBytes(32)];
+  async function* content(): AsyncIterable<Buffer> {
+    const cipher = createCipheriv("aes-256-gcm", key, iv);
+    for await (const chunk of file.content()) yield cipher.update(chunk);
+    yield Buffer.concat([cipher.final(), cipher.getAuthTag()]);
+  }
+  const name = randomUUID() + (/\.[a-z\d]{1,5}$/i.exec(file.name)?.[0] ?? "");
+  const url = await upload(session, service, {
+    name,
+    type: "application/octet-stream",
+    size: file.size + TAG_BYTES,
+    content,
+  });
+  return `${url.replace(/^https/, "aesgcm")}#${iv.toString("hex")}${key.toString("hex")}`;
 }

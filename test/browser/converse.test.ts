@@ -10,7 +10,7 @@ testOn("ejabberd")("Converse reacts, replies and shows an upload", async ({ worl
   const [jid, room] = [await world.addUser("you"), world.room("support")];
   const inbox = world.inbox("support@example.org");
   config.mailbox[0] = mailboxConfig(world, inbox, { rooms: [room] });
-  await startBot({ ...config, admins: [jid] });
+  await startBot({ ...config, admins: [jid], encryption: "off" });
   await inBrowser(async (page) => {
     await page.goto(await serveConverse(world, jid, room));
     const message = (text: string) => page.locator("converse-chat-message", { hasText: text }).last();
@@ -47,3 +47,29 @@ testOn("ejabberd")("Converse reacts, replies and shows an upload", async ({ worl
     await message("Draft from").waitFor();
   });
 });
+
+testOn("ejabberd")(
+  "Converse shows an encrypted notification, and answers encrypted",
+  async ({ world, config, startBot, inbox, botJid, room }) => {
+    const jid = await world.addUser("cipher");
+    config.mailbox[0].users = [jid];
+    const bot = await startBot({ ...config, admins: [jid] });
+    await inBrowser(async (page) => {
+      const settings = {
+        auto_join_rooms: [],
+        auto_join_private_chats: [botJid],
+        allow_non_roster_messaging: true,
+      };
+      await page.goto(await serveConverse(world, jid, room, settings));
+      const message = (text: string) => page.locator("converse-chat-message", { hasText: text }).last();
+      await page.locator(".toggle-omemo[data-disabled=false]").click();
+      await page.locator(".toggle-omemo .fa-lock").waitFor();
+      await page.locator(".chat-textarea").pressSequentially("help more");
+      await page.keyboard.press("Enter");
+      await message("last list").locator(".fa-lock").waitFor();
+      await inbox.receive({ subject: "For your eyes only" });
+      await message("For your eyes only").locator(".fa-lock").waitFor();
+    });
+    expect(bot.output).not.toContain("could not be decrypted");
+  },
+);

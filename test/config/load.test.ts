@@ -73,7 +73,7 @@ test("joins a Google app password, but not a passphrase elsewhere", async () => 
 });
 
 test("every room has settings, and ROOM_* applies to the only one", async () => {
-  const room = { jid: "a@rooms.example.org", members: [], allow_open: false, archive: true };
+  const room = { jid: "a@rooms.example.org", members: [], settings: {}, allow_open: false, archive: true };
   const env = { ...ENV, MAIL_ROOMS: room.jid };
   expect((await folder().load(env)).room).toEqual([room]);
   expect((await folder().load({ ...env, ROOM_ARCHIVE: "No" })).room).toEqual([{ ...room, archive: false }]);

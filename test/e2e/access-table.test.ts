@@ -4,7 +4,7 @@ import { mailboxConfig } from "../world/config.js";
 import { servers, testOn } from "../world/fixtures.js";
 import { unique } from "../world/names.js";
 
-const FOR_ANYONE = ["help", "status", "confirm"];
+const FOR_ANYONE = ["help", "status", "confirm", "encryption", "fingerprint", "trust", "distrust"];
 const REFUSAL = /^(?:Only the bot's admins|No mailbox names you)/;
 const SECRET = /classified|vault/i;
 

@@ -5,12 +5,24 @@ import { extendHorizons, readHorizons } from "../../src/store/horizons.js";
 import { claimMails, readCursor, rememberMail, saveCursor } from "../../src/store/mails.js";
 import { mailsByNumber, planNumbers, saveNumbers } from "../../src/store/numbers.js";
 import { takeCommand } from "../../src/store/once.js";
-import { backlogs, dropUnentitled, queueMails, queueTexts, takeText } from "../../src/store/outbox.js";
+import {
+  backlogs,
+  dequeue,
+  dropUnentitled,
+  firstText,
+  queueMails,
+  queueTexts,
+} from "../../src/store/outbox.js";
 import { prune } from "../../src/store/prune.js";
 import { Store, type Tx } from "../../src/store/store.js";
 import { mailKey, test } from "./fixture.js";
 
 const ANNA = "anna@example.org";
+async function takeText(tx: Tx, conversation: string) {
+  const text = await firstText(tx, conversation);
+  if (text) await dequeue(tx, [text]);
+  return text?.content;
+}
 const horizon = { folder: "INBOX", epoch: "1", mark: 1 };
 const mail = { from: { name: "", address: "a@example.org" }, subject: "Lunch?" };
 
@@ -61,7 +73,9 @@ test("a number belongs to one conversation, and is not given again after pruning
 test("pruning spares mail that is still owed", async ({ store }) => {
   await store.transaction(async (tx) => {
     const ids = await claimMails(tx, [mailKey("owed"), mailKey("done")]);
-    await queueMails(tx, ANNA, "support", [{ mailId: ids.get("owed") ?? 0, mail, horizon }]);
+    await queueMails(tx, ANNA, "support", [
+      { mailId: ids.get("owed") ?? 0, mail, horizon, action: "notify" },
+    ]);
     await prune(tx, 0);
     expect([...(await claimMails(tx, [mailKey("owed"), mailKey("done")])).keys()]).toEqual(["done"]);
   });

@@ -47,9 +47,9 @@ converse.initialize(${JSON.stringify(settings)});
   const server = createServer((request, response) => {
     // URL resolves any "..", so the path stays below /dist/.
     const { pathname } = new URL(request.url ?? "/", "http://host");
-    if (!pathname.startsWith("/dist/"))
-      return void response.writeHead(200, { "content-type": "text/html" }).end(page);
-    readFile(new URL(`.${pathname.slice("/dist".length)}`, FILES)).then(
+    if (pathname === "/") return void response.writeHead(200, { "content-type": "text/html" }).end(page);
+    // Converse asks for its WebAssembly beside the page.
+    readFile(new URL(`./${pathname.replace(/^\/(?:dist\/)?/, "")}`, FILES)).then(
       (content) =>
         response
           .writeHead(200, { "content-type": TYPES.get(extname(pathname)) ?? "application/octet-stream" })

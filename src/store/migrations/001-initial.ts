@@ -88,6 +88,13 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       .addColumn("answered_at", "bigint")
       .addPrimaryKeyConstraint("tickets_key", ["mail_id"]),
     keyed("preferences", ["conversation"], { conversation: "text", content: "text" }),
+    keyed("devices", ["jid", "id"], {
+      jid: "text",
+      id: "bigint",
+      identity: "text",
+      trust: "text",
+      sessions: "text",
+    }),
     keyed("rooms", ["jid"], { jid: "text", content: "text" }),
     serial("undo", { conversation: "text", author: "text", steps: "text", done_at: "bigint" }),
     keyed("drafts", ["conversation", "author"], {

@@ -12,11 +12,13 @@ import type { Session } from "../session.js";
 import { attribute, isError, resourceOf, senderOf } from "../stanza.js";
 import { join, Status, statusCodes } from "./join.js";
 import { Occupants } from "./occupants.js";
+import { fetchAffiliations } from "./owner.js";
 import { mayBeJoined } from "./self-ping.js";
 import { Keeper, type RoomPlan } from "./set-up.js";
 
 /** Not every drift is announced by the room. */
 const RESTORE_EVERY_MS = 10 * 60_000;
+const MEMBERS_LIFE_MS = 60_000;
 
 export interface RoomState {
   /** Why nothing may be posted there now. */
@@ -51,6 +53,8 @@ export class Room {
   #keeper: Keeper;
   #topic = "";
   #isMembersOnly = false;
+  #showsJids = false;
+  #membersKnownUntil = 0;
   readonly #attention = new Bell();
   #nickname = "";
   #pastHistory = false;
@@ -93,6 +97,22 @@ export class Room {
 
   get topic(): string {
     return this.#topic;
+  }
+
+  /** Everybody else who may read the room, here or away. Undefined where that cannot be known. */
+  async members(): Promise<string[] | undefined> {
+    const { affiliations } = this.occupants;
+    if (!this.#isMembersOnly || !this.#showsJids) return undefined;
+    if (performance.now() > this.#membersKnownUntil) {
+      const listed = await fetchAffiliations(this.#session, this.#jid);
+      if (!listed) return undefined;
+      for (const jid of new Set([...affiliations.keys(), ...listed.keys()]))
+        affiliations.set(jid, listed.get(jid) ?? "none");
+      this.#membersKnownUntil = performance.now() + MEMBERS_LIFE_MS;
+    }
+    return [...affiliations.keys()].filter(
+      (jid) => jid !== this.#session.jid && !this.occupants.hasLostMembership(jid),
+    );
   }
 
   replan(plan: RoomPlan): void {
@@ -166,6 +186,7 @@ export class Room {
     this.#pastHistory = false;
     this.lastSent = undefined;
     this.occupants.clear();
+    this.#membersKnownUntil = 0;
     const { nickname, created } = await join(session, this.#jid, this.#options.nickname);
     this.#nickname = nickname;
     this.#keeper = new Keeper(session, this.#jid);
@@ -206,6 +227,7 @@ export class Room {
     // The answer may be out of date already; the bell has been rung for another look.
     if (changesSeen !== this.#changesSeen) return;
     this.#isMembersOnly = features.has("muc_membersonly");
+    this.#showsJids = features.has("muc_nonanonymous");
     const exposed = (!this.#isMembersOnly || this.#hasIntruder) && !this.#plan.allowOpen;
     const problem = exposed
       ? new Problem(

@@ -41,9 +41,11 @@ async function readArchive(client: Client, keeper: string): Promise<Map<string, 
     const result = element.getChild("result", MAM);
     const message = result?.getChild("forwarded")?.getChild("message");
     if (!message || result?.attrs.queryid !== queryid) continue;
+    const copy = { ...readStanza(message.toString(), at), body: message.getChildText("body") ?? "" };
+    const isFromPeer = bare(copy.from) !== client.jid;
     archived.set(result.attrs.id, {
-      ...readStanza(message.toString(), at),
-      body: message.getChildText("body") ?? "",
+      ...copy,
+      body: (isFromPeer && (await client.decrypt?.(copy))) || copy.body,
     });
   }
   return archived;

@@ -71,9 +71,9 @@ export class Chat {
   }
 
   /** Says something, and returns the bot's next message. */
-  async asks(text: string, patience?: Patience): Promise<string> {
+  async asks(text: string, patience?: Patience, ...extras: Element[]): Promise<string> {
     const earlier = new Set(this.#unseen);
-    await this.say(text);
+    await this.say(text, ...extras);
     return (await this.#take((message) => !earlier.has(message), `no answer to "${text}"`, patience)).body;
   }
 

@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import { type Element, parse, createElement as xml } from "ltx";
 import { DOMAIN, unique } from "../names.js";
 import { Changes, type Patience, tail } from "../waiting.js";
-import type { Clients, Login, Report } from "./clients.js";
+import type { Clients, Errand, Login, Report } from "./clients.js";
 import { bare, type Message, Refusal, readStanza, type Stanza } from "./stanzas.js";
 
 /** One account's XMPP session, and all that it has received. Emits "message" for each `Message`. */
@@ -10,6 +10,9 @@ export class Client extends EventEmitter<{ message: [Message] }> {
   readonly messages: Message[] = [];
   readonly presences: Stanza[] = [];
   readonly changes = new Changes();
+  /** Gives the text of an encrypted message. Once it is set, messages are kept with that as their body. */
+  decrypt: ((message: Message) => Promise<string>) | undefined;
+  #decrypting: Promise<unknown> = Promise.resolve();
   readonly #replies = new Map<string | undefined, Stanza>();
   readonly #results = new Map<string, string>();
   #state: "offline" | "connecting" | "online" = "offline";
@@ -61,11 +64,15 @@ export class Client extends EventEmitter<{ message: [Message] }> {
 
   /** Runs an ad-hoc command at a full JID. Returns its note, or the condition that it was refused with. */
   fillIn(to: string, node: string, values: object = {}): Promise<string> {
-    const id = unique("form");
-    this.clients.order(this.jid, { do: "form", id, to, node, values });
+    return this.run({ do: "form", to, node, values });
+  }
+
+  run(errand: Errand): Promise<string> {
+    const id = unique("errand");
+    this.clients.order(this.jid, { ...errand, id });
     return this.changes.until(
       () => this.#results.get(id),
-      () => `${this.jid} got no result for ${node}.\n${tail(this.clients.errors, 10)}`,
+      () => `${this.jid} got no result for ${JSON.stringify(errand)}.\n${tail(this.clients.errors, 10)}`,
     );
   }
 
@@ -152,8 +159,18 @@ export class Client extends EventEmitter<{ message: [Message] }> {
     if (stanza.element.is("presence")) this.presences.push(stanza);
     else if (stanza.element.is("message")) {
       const message = { ...stanza, body: stanza.element.getChildText("body") ?? "" };
-      this.messages.push(message);
-      this.emit("message", message);
+      const { decrypt } = this;
+      if (!decrypt || stanza.element.getChild("result")) this.#keepMessage(message);
+      else
+        this.#decrypting = this.#decrypting.then(async () =>
+          this.#keepMessage({ ...message, body: await decrypt(message) }),
+        );
     } else if (stanza.type === "result" || stanza.type === "error") this.#replies.set(stanza.id, stanza);
+  }
+
+  #keepMessage(message: Message): void {
+    this.messages.push(message);
+    this.emit("message", message);
+    this.changes.notify();
   }
 }

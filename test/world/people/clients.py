@@ -2,6 +2,7 @@
 
 In:  {"jid", "do": "login", "password", "token", "mechanism"} | {"jid", "do": "send", "xml"}
      | {"jid", "do": "advertise", "feature"} | {"jid", "do": "form", "id", "to", "node", "values"} | {"jid", "do": "logout"}
+     | {"jid", "do": "omemo", "id", "device", "method", "args"}
 Out: {"jid", "event": "online" | "offline"} | {"jid", "event": "done", "id", "result"} | {"jid", "event": "stanza", "xml", "at"}
 """
 
@@ -33,6 +34,7 @@ class Client(slixmpp.ClientXMPP):
         self.auto_subscribe = False
         self.register_plugin("xep_0199")
         self.register_plugin("xep_0050")
+        self.register_plugin("xep_0060")
         self.add_filter("in", self.report_stanza)
         self.add_event_handler("session_start", lambda _: self.report("online"))
         self.add_event_handler("disconnected", self.end)
@@ -71,6 +73,17 @@ class Client(slixmpp.ClientXMPP):
             result = error.condition
         self.report("done", id=order["id"], result=result)
 
+    async def use_device(self, order):
+        # Slow to load, and few tests need it.
+        from omemo_device import Device
+
+        device = devices.setdefault(order["device"], Device(lambda: clients[order["jid"]]))
+        try:
+            result = await getattr(device, order["method"])(*order["args"])
+        except Exception as error:
+            result = f"FAILED {type(error).__name__}: {error}"
+        self.report("done", id=order["id"], result=result)
+
     def end(self, _reason):
         if clients.get(self.requested_jid.bare) is self:
             del clients[self.requested_jid.bare]
@@ -78,6 +91,7 @@ class Client(slixmpp.ClientXMPP):
 
 
 clients = {}
+devices = {}
 
 
 async def main():
@@ -95,6 +109,8 @@ async def main():
             await client["xep_0030"].add_feature(order["feature"])
         elif client and order["do"] == "form":
             asyncio.ensure_future(client.fill_in(order))
+        elif client and order["do"] == "omemo":
+            asyncio.ensure_future(client.use_device(order))
         elif client and order["do"] == "logout":
             client.disconnect()
 

@@ -10,11 +10,16 @@ export interface Login {
   token: string;
 }
 
+/** An order that has a result. */
+export type Errand =
+  | { do: "form"; to: string; node: string; values: object }
+  | { do: "omemo"; device: string; method: string; args: string[] };
+
 export type Order =
   | ({ do: "login" } & Login)
   | { do: "send"; xml: string }
   | { do: "advertise"; feature: string }
-  | { do: "form"; id: string; to: string; node: string; values: object }
+  | (Errand & { id: string })
   | { do: "logout" };
 export type Report =
   | { event: "online" | "offline" }
@@ -32,7 +37,7 @@ export class Clients {
 
   constructor(sandbox: Sandbox, directTlsPort: number) {
     // Debian's own Python: another on the PATH would not see python3-slixmpp.
-    const args = [SCRIPT, HOST, String(directTlsPort), sandbox.path("ca.pem")];
+    const args = ["-B", SCRIPT, HOST, String(directTlsPort), sandbox.path("ca.pem")];
     this.#python = sandbox.spawn("/usr/bin/python3", args);
     this.#python.stderr.setEncoding("utf8").on("data", (text: string) => {
       this.errors += text;
