@@ -115,6 +115,7 @@ async function serve(services: Services, signal: AbortSignal): Promise<void> {
     ...[...mailboxes.values()].map((mailbox) => watch(services, mailbox, settled, signal)),
   ]);
   await dispatcher.settled();
+  for (const mailbox of mailboxes.values()) mailbox.close();
 }
 
 async function watch(

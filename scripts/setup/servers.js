@@ -15,6 +15,7 @@ const PACKAGES = [
   "python3-oldmemo",
   "python3-xmlschema",
   "openssl",
+  "age",
   "chromium",
 ];
 const INSTALLER = fileURLToPath(new URL("apt-install.sh", import.meta.url));

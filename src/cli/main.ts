@@ -101,6 +101,49 @@ program
     exitCode = await (await import("./contacts.js")).importContacts(file, options);
   });
 
+function tool(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument("<mailbox>", "its name or address")
+    .option(...CONFIG)
+    .option("--dry-run", "say what would be done, and change nothing");
+}
+
+const QUERY = 'a search, as in chat; put -- before one that starts with "-"';
+
+tool("export", "save the mail that a search finds as .eml files")
+  .argument("<query...>", QUERY)
+  .requiredOption("--out <dir>", "the folder to write to")
+  .option("--attachments", "save the files inside the mail instead")
+  .action(async (name, words, options) => {
+    exitCode = await (await import("./tools/export.js")).exportMail(name, words, options);
+  });
+
+tool("import", "upload .eml and mbox files, without notifications")
+  .argument("<file...>")
+  .option("--folder <name>", "where to put them", "INBOX")
+  .action(async (name, files, options) => {
+    exitCode = await (await import("./tools/import.js")).importMail(name, files, options);
+  });
+
+tool(
+  "seal",
+  "store an encrypted copy of the mail that a search finds; asks for a passphrase, or reads MAILBELL_SEAL_PASSPHRASE",
+)
+  .argument("<query...>", QUERY)
+  .option("--replace", "move each original to the trash once its copy has been read back")
+  .action(async (name, words, options) => {
+    exitCode = await (await import("./tools/seal.js")).sealMail(name, words, options);
+  });
+
+tool("unseal", "restore sealed mail")
+  .argument("[query...]", `${QUERY} (default: all but the trash)`)
+  .option("--replace", "move each sealed copy to the trash once its original is back")
+  .action(async (name, words, options) => {
+    exitCode = await (await import("./tools/seal.js")).unsealMail(name, words, options);
+  });
+
 // As when the output is piped to `head`.
 process.stdout.on("error", () => process.exit(FAILURE));
 

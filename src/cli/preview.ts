@@ -1,25 +1,15 @@
-import { messageOf, Problem } from "../common/problem.js";
-import { sourceOfBytes } from "../message/bytes.js";
+import { messageOf } from "../common/problem.js";
+import { requireMailHeader, wireOfBytes } from "../message/bytes.js";
 import { cleanLine } from "../message/clean.js";
 import { joinPieces, missingFrom, type Piece, pieceOf } from "../message/fragments.js";
-import { Header } from "../message/header.js";
 import type { MailSource } from "../message/source.js";
+import { sourceOfWire } from "../message/split.js";
 import { summarize } from "../message/summarize.js";
 import type { Fragment, Summary } from "../message/summary.js";
 import { notification } from "../notify/wording.js";
 import { readLimited } from "./read-file.js";
 
 const MAX_FILE_MB = 200;
-const MAIL_FIELDS = [
-  "from",
-  "to",
-  "subject",
-  "date",
-  "received",
-  "message-id",
-  "mime-version",
-  "content-type",
-];
 
 /** Prints what would be posted for each file, and returns the exit code. */
 export async function preview(files: readonly string[], options: { json?: boolean }): Promise<number> {
@@ -67,13 +57,7 @@ class Joiner {
 }
 
 async function sourceOfFile(file: string): Promise<MailSource> {
-  const source = sourceOfBytes(await readLimited(file, MAX_FILE_MB));
-  const header = new Header(source.header);
-  if (!MAIL_FIELDS.some((name) => header.has(name))) {
-    const cause = source.size === 0 ? "it is empty" : "it does not start with mail headers";
-    throw new Problem(
-      `${cause}. Save the mail as an .eml file ("Show original" or "View source") and try again.`,
-    );
-  }
-  return source;
+  const wire = wireOfBytes(await readLimited(file, MAX_FILE_MB));
+  requireMailHeader(wire);
+  return sourceOfWire(wire);
 }

@@ -3,7 +3,7 @@ import { counted, excerpt } from "../common/wording.js";
 import { UnknownFolder } from "../mail/mailbox.js";
 import { mergeResults } from "../mail/merge-results.js";
 import { and } from "../mail/query/logic.js";
-import { parseQuery } from "../mail/query/parse.js";
+import { parseQuery, UNREAD_MAIL } from "../mail/query/parse.js";
 import { mailboxesNamed, type Query } from "../mail/query/query.js";
 import type { Results } from "../mail/results.js";
 import { extendHorizons } from "../store/horizons.js";
@@ -56,9 +56,11 @@ export const inbox = defineCommand({
       name: mailbox.name,
       horizons: await mailbox.horizons(),
     }));
-    const unread = parseQuery("is:unread in:watched", new Date());
     const narrowed = /[\p{L}\p{N}]/u.test(args);
-    const found = await find(conversation, narrowed ? and([unread, parseQuery(args, new Date())]) : unread);
+    const found = await find(
+      conversation,
+      narrowed ? and([UNREAD_MAIL, parseQuery(args, new Date())]) : UNREAD_MAIL,
+    );
     const answer = await list(
       conversation,
       found,
@@ -98,7 +100,7 @@ async function find(conversation: Conversation, query: Query): Promise<Found> {
     throw new Problem(`There is no mailbox "${excerpt(named)}" here, only ${listed(names)}.`);
   }
   const { results, failures } = await inEachMailbox(conversation.mailboxes, (mailbox) =>
-    mailbox.search(query),
+    query === UNREAD_MAIL ? mailbox.unread() : mailbox.search(query),
   );
   // A folder need only exist in one of the mailboxes.
   const real = failures.filter(({ error }) => !(error instanceof UnknownFolder));

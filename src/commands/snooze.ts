@@ -1,4 +1,5 @@
 import { Problem } from "../common/problem.js";
+import { demand } from "../mail/mailbox.js";
 import { longDate } from "../notify/dates.js";
 import { setReminder } from "../store/reminders.js";
 import { numbersOf, offerUndo } from "./change.js";
@@ -23,6 +24,7 @@ export const snooze = defineCommand({
     // In "1 2 hours" the second number is no mail's.
     const isOne = parseWhen(splitNumbers(request.args, "one")[1], Date.now(), timeZone) !== undefined;
     const [mails, when] = await mailsAndRest(request, isOne ? "one" : "many");
+    for (const { mailbox } of mails) demand(mailbox, "read");
     const dueAt = parseWhen(when, Date.now(), timeZone);
     if (dueAt === undefined) throw new Problem(`Until when? Give a time like ${EXAMPLES}.`);
     if (dueAt <= Date.now() || dueAt > Date.now() + LONGEST_MS)

@@ -20,7 +20,13 @@ export function* checkRelations({ settings, spell }: Source, checkQuery: QueryCh
   const bot = value.jid.safeParse(valueAt(settings, ["xmpp", "jid"])).data;
   if (isTable(settings.xmpp)) yield* checkLogin({ path: ["xmpp"], table: settings.xmpp }, spell);
   for (const mailbox of mailboxes) {
-    yield* checkLogin(mailbox, spell);
+    const needsOAuth = /^gmail/.test(value.mailboxUrl.safeParse(mailbox.table.url).data ?? "");
+    if (needsOAuth && mailbox.table.oauth === undefined) {
+      yield {
+        path: [...mailbox.path, "oauth", "provider"],
+        text: 'is missing; this url takes no password, so set it to "google"',
+      };
+    } else yield* checkLogin(mailbox, spell);
     yield* checkAudience(mailbox, bot, spell);
   }
   yield* checkUnique(

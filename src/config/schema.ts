@@ -86,10 +86,14 @@ const xmpp = z.object({
 const mailboxKeys = z.object({
   address: key(value.mailAddress, "The mailbox's mail address"),
   name: key(value.label, "What chat calls this mailbox; unique", { derived: "the address before its @" }),
-  username: key(value.text, "The IMAP login name", { derived: "the address" }),
-  url: key(value.mailboxUrl, "The IMAP server, as `imaps://host:993` or `imap://host:143` (STARTTLS)", {
-    derived: "a well-known provider's",
-  }),
+  username: key(value.text, "The login name", { derived: "the address" }),
+  url: key(
+    value.mailboxUrl,
+    "The mail server, as `imaps://host:993`, `imap://` (STARTTLS), `pop3s://`, `pop3://`, `gmail://` or `gmail-feed://`",
+    {
+      derived: "a well-known provider's",
+    },
+  ),
   smtp: optional(
     value.serverUrl("smtp", 465, 587),
     "The SMTP server, as `smtps://host:465` or `smtp://host:587`; without it the mailbox cannot send",
@@ -104,7 +108,7 @@ const mailboxKeys = z.object({
   ),
   poll_interval: key(
     value.seconds().default(30),
-    "Seconds between looks for new mail on a server without IDLE",
+    "Seconds between looks for new mail where the server does not signal it",
   ),
   max_connections: key(
     value.count(3).default(8),

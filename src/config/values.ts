@@ -141,21 +141,34 @@ function url(message: string, accept: (url: URL) => string | undefined): z.ZodTy
   });
 }
 
-/** `SCHEME://host[:port]` or `SCHEMEs://host[:port]`. */
+/** `SCHEME://host[:port]`, for one of the schemes. */
+function serverOf(
+  { protocol, hostname, port, pathname, search, hash }: URL,
+  schemes: readonly string[],
+): string | undefined {
+  // URL folds letter case and international names only for the web's own schemes.
+  const host = hostname.startsWith("[") ? hostname : domainToASCII(hostname);
+  const onlyServer = ["", "/"].includes(pathname + search + hash);
+  // Google's services need no host.
+  const fits =
+    schemes.includes(protocol.slice(0, -1)) &&
+    (host || protocol.startsWith("gmail")) &&
+    port !== "0" &&
+    onlyServer;
+  return fits ? `${protocol}//${host}${port && `:${port}`}` : undefined;
+}
+
 export function serverUrl(scheme: string, tlsPort: number, startTlsPort: number): z.ZodType<string> {
   return url(
     `must look like ${scheme}s://host:${tlsPort} (TLS) or ${scheme}://host:${startTlsPort} (STARTTLS)`,
-    ({ protocol, hostname, port, pathname, search, hash }) => {
-      // URL folds letter case and international names only for the web's own schemes.
-      const host = hostname.startsWith("[") ? hostname : domainToASCII(hostname);
-      const onlyServer = ["", "/"].includes(pathname + search + hash);
-      const fits = [`${scheme}:`, `${scheme}s:`].includes(protocol) && host && port !== "0" && onlyServer;
-      return fits ? `${protocol}//${host}${port && `:${port}`}` : undefined;
-    },
+    (parsed) => serverOf(parsed, [scheme, `${scheme}s`]),
   );
 }
 
-export const mailboxUrl = serverUrl("imap", 993, 143);
+export const mailboxUrl = url(
+  "must look like imaps://host:993 (TLS), imap://host:143 (STARTTLS), pop3s://host:995, pop3://host:110, gmail:// or gmail-feed://",
+  (parsed) => serverOf(parsed, ["imap", "imaps", "pop3", "pop3s", "gmail", "gmail-feed"]),
+);
 
 export const tokenUrl = url(
   "must be an https:// URL (http:// is for localhost, 127.0.0.1 and [::1] only)",

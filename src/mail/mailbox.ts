@@ -35,6 +35,8 @@ export interface Progress {
   readonly old: readonly MailRef[];
   /** Tests the arrivals. */
   readonly matching: Matcher;
+  /** At least this many more came, which the source cannot name. */
+  readonly unlisted?: number;
 }
 
 /** Takes what a watcher finds. The watcher moves on only when `advance` has resolved. */
@@ -89,6 +91,10 @@ export interface Sent {
 export interface OpenedMail {
   readonly ref: MailRef;
   readonly source: MailSource;
+  /** The whole mail, byte for byte. */
+  raw(): Promise<Buffer>;
+  /** At Gmail, which has a mail in several places at once. */
+  readonly labels?: readonly string[] | undefined;
   readonly receivedAt: Date;
   readonly flags: ReadonlySet<Flag>;
   readonly folder: string;
@@ -96,9 +102,18 @@ export interface OpenedMail {
   readonly role: string;
 }
 
+export type PlacedMail = ListedMail & Pick<OpenedMail, "role">;
+
+/** Where and how a mail is to be stored. */
+export type Filing = Pick<OpenedMail, "receivedAt" | "flags" | "labels"> & { readonly place: Place };
+
+export type Ability = "read" | "search" | "flags" | "folders" | "threads" | "insert" | "send";
+
 /** A mail account, whatever its protocol. Every failure is thrown as a Problem. */
 export interface Mailbox {
   readonly name: string;
+  /** Why it lacks an ability, if it does. The methods that need it throw the same. */
+  whyNot(ability: Ability): string | undefined;
   /** The first is of the server that mail is read from. */
   checks(): Check[];
   /** Watches until the signal is aborted, through any outage. */
@@ -107,10 +122,12 @@ export interface Mailbox {
   unreadCount(): Promise<number>;
   /** The newest mail of each watched folder, as of now. */
   horizons(): Promise<Horizon[]>;
+  /** In the watched folders. */
+  unread(): Promise<Results>;
   search(query: Query): Promise<Results>;
   matcher(refs: readonly MailRef[]): Matcher;
   /** The mails as they are now, in any order. Mail that is gone is left out. */
-  list(refs: readonly MailRef[]): Promise<(ListedMail & { readonly isWatched: boolean })[]>;
+  list(refs: readonly MailRef[]): Promise<PlacedMail[]>;
   /** Lends the mail to `work`, which must not use this mailbox otherwise. Undefined if the mail is gone. */
   read<T>(ref: MailRef, work: (mail: OpenedMail) => Promise<T>): Promise<T | undefined>;
   /** Mail that is gone is left out of the result. */
@@ -125,6 +142,10 @@ export interface Mailbox {
     how: "move" | "copy",
     onFiled: (filed: Filed) => void,
   ): Promise<void>;
+  /** Stores a mail, which is then no news. */
+  insert(raw: Buffer, filing: Filing): Promise<void>;
+  /** The mails there that may be copies of this one. */
+  lookalikes(raw: Buffer, place: Place): Promise<MailRef[]>;
   /** Oldest first; empty if the mail is gone. */
   thread(ref: MailRef): Promise<ListedMail[]>;
   folders(): Promise<{ name: string; unread: number }[]>;
@@ -132,4 +153,11 @@ export interface Mailbox {
   quota(): Promise<{ used: number; limit: number } | undefined>;
   /** Also keeps a copy among the sent mail. Unless it throws `OutcomeUnknown`, a failure means that nothing went. */
   send(envelope: Envelope, raw: Buffer): Promise<Sent>;
+  /** Gives back the connections that commands have left open. */
+  close(): void;
+}
+
+export function demand(mailbox: Mailbox, ...abilities: Ability[]): void {
+  const reason = abilities.map((ability) => mailbox.whyNot(ability)).find(Boolean);
+  if (reason) throw new Problem(`Mailbox "${mailbox.name}": ${reason}`);
 }

@@ -1,8 +1,11 @@
 import type { Logger } from "pino";
 import type { Credentials } from "../auth/credentials.js";
 import type { Config, MailboxConfig } from "../config/schema.js";
+import { FeedMailbox } from "./gmail/feed-mailbox.js";
+import { GmailMailbox } from "./gmail/gmail-mailbox.js";
 import { ImapMailbox } from "./imap/imap-mailbox.js";
 import type { Mailbox } from "./mailbox.js";
+import { Pop3Mailbox } from "./pop3/pop3-mailbox.js";
 import { Smtp } from "./smtp/smtp.js";
 
 /** The mailbox that a configuration describes. Nothing connects until it is used. */
@@ -14,17 +17,23 @@ export function openMailbox(
 ): Mailbox {
   const timeoutMs = config.connect_timeout * 1000;
   const account = { username: box.username, credentials, timeoutMs };
-  return new ImapMailbox({
+  const options = {
     ...account,
     smtp: box.smtp ? new Smtp({ ...account, url: box.smtp }) : undefined,
-    maxConnections: box.max_connections,
-    saveSent: box.save_sent,
     name: box.name,
     url: box.url,
     folders: box.folders,
     backfill: box.backfill,
-    pingMs: config.ping_interval * 1000,
     pollMs: box.poll_interval * 1000,
     log: log.child({ mailbox: box.name }),
+  };
+  if (box.url.startsWith("gmail:")) return new GmailMailbox(options);
+  if (box.url.startsWith("gmail-feed:")) return new FeedMailbox(options);
+  if (box.url.startsWith("pop3")) return new Pop3Mailbox(options);
+  return new ImapMailbox({
+    ...options,
+    maxConnections: box.max_connections,
+    saveSent: box.save_sent,
+    pingMs: config.ping_interval * 1000,
   });
 }

@@ -1,3 +1,4 @@
+import { counted } from "../common/wording.js";
 import type { Arrival, Progress } from "../mail/mailbox.js";
 import { isMailAddress } from "../message/address-book.js";
 import type { Headline } from "../message/summary.js";
@@ -5,7 +6,7 @@ import { saveContacts } from "../store/contacts.js";
 import { findSent } from "../store/drafts.js";
 import { saveFragment } from "../store/fragments.js";
 import { announcedAmong, claimMails, noteArrival, saveCursor } from "../store/mails.js";
-import { type Announcement, queueMails } from "../store/outbox.js";
+import { type Announcement, queueMails, queueTexts } from "../store/outbox.js";
 import type { Tx } from "../store/store.js";
 import { threadMail } from "../store/threads.js";
 import { MOST_POSTED_SINGLY } from "./compose.js";
@@ -18,7 +19,7 @@ type Routed = Announcement & { readonly routes: Routes };
 export async function announce(
   notifier: Notifier,
   mailbox: string,
-  { folder, cursor, arrivals, old, matching }: Progress,
+  { folder, cursor, arrivals, old, matching, unlisted = 0 }: Progress,
 ): Promise<boolean> {
   const { store } = notifier;
   const identities = arrivals.map(({ ref }) => ref.identity);
@@ -55,6 +56,10 @@ export async function announce(
       mailbox,
       mails.filter(({ mail }) => !mail.fragment),
     );
+    for (const conversation of unlisted > 0 ? notifier.audience.conversationsOf(mailbox) : []) {
+      const text = `📬 At least ${counted(unlisted, "more new mail")} than the server would list · ${mailbox}`;
+      await queueTexts(tx, conversation, [text], mailbox);
+    }
     await saveCursor(tx, mailbox, folder, cursor);
   });
   return fresh.some(({ mail }) => mail.fragment);

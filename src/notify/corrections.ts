@@ -1,4 +1,4 @@
-import type { Mailbox, OpenedMail } from "../mail/mailbox.js";
+import type { Mailbox, PlacedMail } from "../mail/mailbox.js";
 import { mailById } from "../store/mails.js";
 import { queueTexts } from "../store/outbox.js";
 import type { StoredPost } from "../store/posts.js";
@@ -49,7 +49,8 @@ export class Corrections {
         continue;
       const ref = await store.transaction((tx) => mailById(tx, notice.mailId));
       if (ref?.mailbox !== mailbox.name) continue;
-      const state = (await mailbox.read(ref, async (mail) => stateOf(mail))) ?? "deleted";
+      const [mail] = await mailbox.list([ref]);
+      const state = mail ? stateOf(mail) : mailbox.whyNot("read") ? "read" : "deleted";
       if (state === notice.state) continue;
       notice.state = state;
       const { id, body, replyTo, mailIds } = notice.post;
@@ -61,7 +62,7 @@ export class Corrections {
   }
 }
 
-function stateOf({ role, flags }: OpenedMail): string {
+function stateOf({ role, seen }: PlacedMail): string {
   if (role !== "watched") return STATES.get(role) ?? "moved";
-  return flags.has("seen") ? "read" : "";
+  return seen ? "read" : "";
 }

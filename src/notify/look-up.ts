@@ -1,10 +1,10 @@
-import type { Mailbox } from "../mail/mailbox.js";
+import type { PlacedMail } from "../mail/mailbox.js";
 import type { MailRef } from "../mail/results.js";
 import type { Notifier } from "./notifier.js";
 
 const AT_ONCE = 100;
 
-type State = Awaited<ReturnType<Mailbox["list"]>>[number] | "gone" | "unknown";
+type State = PlacedMail | "gone" | "unknown";
 
 /** Each mail with what its server says of it now, which is unknown while that server is down. */
 export async function lookUp<Mail extends MailRef>(

@@ -97,7 +97,7 @@ async function showUnclaimed(
         (await dropReminder(tx, reminder)) &&
         preferences.remindAfterMs &&
         audience.hearsOf(conversation, mailbox);
-      if (!isWanted || isTaken || !number || typeof now === "string" || !now.isWatched) continue;
+      if (!isWanted || isTaken || !number || typeof now === "string" || now.role !== "watched") continue;
       waiting.push({
         mailId,
         mailbox,

@@ -66,9 +66,9 @@ testOn("ejabberd")(
       await page.locator(".toggle-omemo .fa-lock").waitFor();
       await page.locator(".chat-textarea").pressSequentially("help more");
       await page.keyboard.press("Enter");
-      await message("last list").locator(".fa-lock").waitFor();
+      await message("last list").locator("[data-encrypted=true]").waitFor();
       await inbox.receive({ subject: "For your eyes only" });
-      await message("For your eyes only").locator(".fa-lock").waitFor();
+      await message("For your eyes only").locator("[data-encrypted=true]").waitFor();
     });
     expect(bot.output).not.toContain("could not be decrypted");
   },

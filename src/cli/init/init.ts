@@ -14,11 +14,11 @@ import { chatCheck } from "../../xmpp/check.js";
 import { connect } from "../../xmpp/connect.js";
 import { sendDirect } from "../../xmpp/direct.js";
 import { type LoginOptions, signInAndSave } from "../login.js";
+import { ask, choose, isInteractive, untilItWorks } from "../questions.js";
 import { fileProblem } from "../read-file.js";
 import { firstFailure, runCheck } from "../run-check.js";
 import { atWorkbench, type Workbench } from "../workbench.js";
 import { askMailbox, type MailFlags } from "./mailbox.js";
-import { ask, choose, isInteractive, untilItWorks } from "./questions.js";
 
 interface InitFlags extends MailFlags, LoginOptions {
   jid?: string;

@@ -7,7 +7,7 @@ import { resolvePath } from "../../config/text-file.js";
 import type { Table } from "../../config/tree.js";
 import * as value from "../../config/values.js";
 import { discoverServers, type Servers } from "../../mail/discover.js";
-import { ask, choose, isInteractive } from "./questions.js";
+import { ask, choose, isInteractive } from "../questions.js";
 
 export interface MailFlags {
   address?: string;
@@ -18,6 +18,13 @@ export interface MailFlags {
   issuer?: string;
   tenant?: string;
 }
+
+const GOOGLE_WAYS = [
+  "IMAP: everything, at once",
+  "The Gmail API: for where IMAP is turned off",
+  "Gmail's feed: announcements only, with the least access",
+] as const;
+const GOOGLE_URLS = [undefined, "gmail://", "gmail-feed://"];
 
 /** A [[mailbox]] section. On a retry, the last answers are only suggestions. */
 export async function askMailbox(given: MailFlags, last: MailFlags, isRetry: boolean): Promise<Table> {
@@ -35,10 +42,12 @@ export async function askMailbox(given: MailFlags, last: MailFlags, isRetry: boo
   if (found.provider) log.info(`That is at ${found.provider.name}.`);
   const trusted = isRetry || found.needsConfirming || (isInteractive && !found.provider) ? undefined : found;
   const isSame = address === last.address;
+  const isAtGoogle = found.provider?.oauth === "google" && trusted;
+  const way = isAtGoogle ? GOOGLE_URLS[await choose("How should it reach Gmail?", GOOGLE_WAYS)] : undefined;
   const url = await ask({
-    message: "Its mail server, such as imaps://imap.example.org:993",
+    message: "Its mail server, such as imaps://imap.example.org:993 or pop3s://pop.example.org",
     flag: "--url",
-    given: flags.url ?? trusted?.url,
+    given: flags.url ?? way ?? trusted?.url,
     suggestion: (isSame && last.url) || found.url,
     schema: value.mailboxUrl,
   });

@@ -28,7 +28,7 @@ export const open = defineCommand({
           stored.filter(({ mailbox }) => conversation.mailbox(mailbox)),
         )
       ).flatMap(({ now, number, owner }) => {
-        if (now === "gone" || (now !== "unknown" && !now.isWatched && !owner)) return [];
+        if (now === "gone" || (now !== "unknown" && now.role !== "watched" && !owner)) return [];
         const line = now === "unknown" ? `#${number} (its mailbox is down)` : mailLine(now.headline, number);
         return owner ? `${line} · 👀 ${conversation.nameOf(owner)}` : line;
       });

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Problem } from "../../common/problem.js";
 import type { MailboxConfig } from "../../config/schema.js";
-import type { Mailbox } from "../../mail/mailbox.js";
+import { demand, type Mailbox } from "../../mail/mailbox.js";
 import type { Outgoing } from "../../mail/outgoing.js";
 import { cleanLine, cleanText } from "../../message/clean.js";
 import type { Attachment } from "../../message/summary.js";
@@ -19,12 +19,13 @@ export interface Draft extends Outgoing {
   readonly original?: { readonly number: number; readonly as: "quote" | "forward" | "invitation" };
 }
 
-export function sendingConfig({ config }: Services, mailbox: Pick<Mailbox, "name">): MailboxConfig {
-  const box = config.mailbox.find(({ name }) => name === mailbox.name);
-  if (!box?.smtp)
-    throw new Problem(
-      `Mailbox "${mailbox.name}" cannot send. An admin must set its \`smtp\` server in the configuration.`,
-    );
+export function sendingConfig(
+  { config, mailboxes }: Services,
+  { name }: Pick<Mailbox, "name">,
+): MailboxConfig {
+  const [box, mailbox] = [config.mailbox.find((each) => each.name === name), mailboxes.get(name)];
+  if (!box || !mailbox) throw new Problem(`Mailbox "${name}" is no longer in the configuration.`);
+  demand(mailbox, "send");
   return box;
 }
 

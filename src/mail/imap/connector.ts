@@ -1,10 +1,9 @@
 import { ImapFlow, type ImapFlowOptions, type MailboxObject } from "imapflow";
-import type { Logger } from "pino";
-import type { Credentials } from "../../auth/credentials.js";
 import { LoginGate, LoginRefused } from "../../auth/login-gate.js";
 import { timedOut } from "../../common/network.js";
 import { fieldOf, Problem } from "../../common/problem.js";
 import { withDeadline } from "../../common/timing.js";
+import type { SourceOptions } from "../source-options.js";
 import { hungUp, imapProblem, refusalText, wentSilent } from "./errors.js";
 import { wireLogger } from "./wire-log.js";
 
@@ -17,14 +16,6 @@ declare module "imapflow" {
 /** RFC 5530 codes that say nothing against the credentials. */
 const TEMPORARY = ["UNAVAILABLE", "INUSE", "LIMIT", "SERVERBUG", "OVERQUOTA"];
 
-export interface ImapAccount {
-  readonly url: string;
-  readonly username: string;
-  readonly credentials: Credentials;
-  readonly timeoutMs: number;
-  readonly log: Logger;
-}
-
 type Tuning = Pick<ImapFlowOptions, "autoIdleDelay" | "disableAutoIdle" | "socketTimeout">;
 
 /** Opens an account's connections: TLS always, and one login at a time. */
@@ -33,12 +24,12 @@ export class Connector {
   readonly server: string;
   /** Tells this account from any other that a mailbox's name might later be given to. */
   readonly accountId: string;
-  readonly #account: ImapAccount;
+  readonly #account: SourceOptions;
   readonly #gate: LoginGate;
   readonly #address: ImapFlowOptions;
   #username: string;
 
-  constructor(account: ImapAccount) {
+  constructor(account: SourceOptions) {
     const { protocol, hostname, port } = new URL(account.url);
     const secure = protocol === "imaps:";
     const host = hostname.replace(/^\[|\]$/g, "");

@@ -19,8 +19,12 @@ const IMAP_FLAGS: ReadonlyMap<Flag, string> = new Map([
 /** Keeps a command line short even where every other mail is unread. */
 const STORED_AT_ONCE = 900;
 
-export function flagsFrom(imapFlags: ReadonlySet<string>): Set<Flag> {
-  return new Set([...IMAP_FLAGS].flatMap(([flag, name]) => (imapFlags.has(name) ? flag : [])));
+export function flagsFrom(names: ReadonlySet<string>): Set<Flag> {
+  return new Set([...IMAP_FLAGS].flatMap(([flag, name]) => (names.has(name) ? flag : [])));
+}
+
+export function imapFlags(flags: ReadonlySet<Flag>): string[] {
+  return [...flags].flatMap((flag) => IMAP_FLAGS.get(flag) ?? []);
 }
 
 export async function setFlag(

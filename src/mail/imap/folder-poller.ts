@@ -1,6 +1,5 @@
 import type { Problem } from "../../common/problem.js";
-import { supervise } from "../../common/supervise.js";
-import { pause } from "../../common/timing.js";
+import { poll } from "../poll.js";
 import type { FolderReader } from "./folder-reader.js";
 import type { ImapSession, OpenFolder } from "./session.js";
 
@@ -26,19 +25,12 @@ export class FolderPoller {
   ): Promise<void> {
     const look = (): Promise<unknown> =>
       this.ask(async (folder) => reader.catchUp(folder, await reader.resume(folder)));
-    return supervise(signal, {
-      attempt: async (up) => {
-        await look();
-        up();
-        for (await pause(this.#pollMs, signal); !signal.aborted; await pause(this.#pollMs, signal))
-          await look();
-      },
-      report: (problem) => {
-        this.hasReported = true;
-        this.problem = problem;
-        onChange();
-      },
-    });
+    const report = (problem: Problem | undefined): void => {
+      this.hasReported = true;
+      this.problem = problem;
+      onChange();
+    };
+    return poll(look, this.#pollMs, report, signal);
   }
 
   ask<T>(question: (folder: OpenFolder) => Promise<T>): Promise<T> {

@@ -1,10 +1,10 @@
-import type { Logger } from "pino";
 import { messageOf } from "../../common/problem.js";
 import { Header } from "../../message/header.js";
 import { readHeadline } from "../../message/headline.js";
 import { summarize, summaryFromHeader } from "../../message/summarize.js";
 import type { Summary } from "../../message/summary.js";
 import type { Arrival, Sink } from "../mailbox.js";
+import type { SourceOptions } from "../source-options.js";
 import { type Cursor, isNews, movedPast, parseCursor } from "./cursor.js";
 import { type FetchedMail, fetchMails, lastUid } from "./listing.js";
 import { formatLocation } from "./location.js";
@@ -21,23 +21,16 @@ const WINDOW = 200;
 const STRIKES = 3;
 const DAY_MS = 24 * 3_600_000;
 
-export interface ReaderOptions {
-  readonly name: string;
-  readonly folders: readonly string[];
-  readonly backfill: number;
-  readonly log: Logger;
-}
-
 /** Moves one folder's cursor over its new mail. It outlives connections, to learn which mail breaks them. */
 export class FolderReader {
   readonly #account: string;
   readonly #sink: Sink;
-  readonly #options: ReaderOptions;
+  readonly #options: SourceOptions;
   /** After a failed fetch, UIDs below this are read one by one. */
   #waryBelow = 0;
   readonly #strikes = new Map<string, number>();
 
-  constructor(options: ReaderOptions, account: string, sink: Sink) {
+  constructor(options: SourceOptions, account: string, sink: Sink) {
     this.#options = options;
     this.#account = account;
     this.#sink = sink;

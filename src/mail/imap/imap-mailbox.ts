@@ -1,9 +1,13 @@
 import type { Check } from "../../common/check.js";
 import { messageOf, Problem } from "../../common/problem.js";
 import { savesSentMail } from "../../config/providers.js";
+import type { Folder } from "../folders.js";
+import { roleOf, selectable } from "../folders.js";
 import type {
+  Ability,
   Envelope,
   Filed,
+  Filing,
   Flag,
   Flagged,
   Horizon,
@@ -11,35 +15,36 @@ import type {
   Matcher,
   OpenedMail,
   Place,
+  PlacedMail,
   Sent,
   Sink,
 } from "../mailbox.js";
+import { UNREAD_MAIL } from "../query/parse.js";
 import type { Query } from "../query/query.js";
 import type { ListedMail, MailRef, Results } from "../results.js";
-import type { Smtp } from "../smtp/smtp.js";
+import { NO_SMTP, type SourceOptions } from "../source-options.js";
+import { append, lookalikes } from "./append.js";
 import { imapCheck } from "./check.js";
 import { CommandSession } from "./command-session.js";
-import { Connector, type ImapAccount } from "./connector.js";
+import { Connector } from "./connector.js";
 import { flagsFrom, markReadUpTo, markUnreadAgain, setFlag } from "./flags.js";
 import { FolderPoller } from "./folder-poller.js";
-import { FolderReader, type ReaderOptions } from "./folder-reader.js";
+import { FolderReader } from "./folder-reader.js";
 import { FolderWatcher, type WatchTiming } from "./folder-watcher.js";
-import { roleOf, selectable } from "./folders.js";
 import { type FetchedMail, lastUid, listedMail } from "./listing.js";
 import { withMails } from "./locate.js";
-import { append, fileMails } from "./move.js";
+import { fileMails } from "./move.js";
 import { matchAmong } from "./search/among.js";
 import { searchImap } from "./search/search.js";
 import type { OpenFolder } from "./session.js";
-import { imapSource } from "./source.js";
+import { imapSource, wholeMail } from "./source.js";
 import { tally, UNREAD } from "./tally.js";
 import { threadOf } from "./thread.js";
 
 const COMMAND_CONNECTIONS = 2;
 
-export interface ImapOptions extends ImapAccount, WatchTiming, ReaderOptions {
+export interface ImapOptions extends SourceOptions, WatchTiming {
   readonly maxConnections: number;
-  readonly smtp: Smtp | undefined;
   /** Undefined leaves it to what is known of the provider. */
   readonly saveSent: boolean | undefined;
 }
@@ -50,6 +55,7 @@ export class ImapMailbox implements Mailbox {
   readonly #connector: Connector;
   readonly #session: CommandSession;
   readonly #watchers: readonly (FolderWatcher | FolderPoller)[];
+  #isWatching = false;
 
   constructor(options: ImapOptions) {
     this.name = options.name;
@@ -61,6 +67,10 @@ export class ImapMailbox implements Mailbox {
         ? new FolderWatcher(path, this.#connector, options)
         : new FolderPoller(path, this.#session, options.pollMs),
     );
+  }
+
+  whyNot(ability: Ability): string | undefined {
+    return ability === "send" && !this.#options.smtp ? NO_SMTP : undefined;
   }
 
   checks(): Check[] {
@@ -76,7 +86,12 @@ export class ImapMailbox implements Mailbox {
       }
     };
     const reader = (): FolderReader => new FolderReader(this.#options, this.#connector.accountId, sink);
+    this.#isWatching = true;
     await Promise.all(watchers.map((watcher) => watcher.run(reader(), report, () => sink.changed(), signal)));
+    this.#isWatching = false;
+  }
+
+  close(): void {
     this.#session.close();
   }
 
@@ -91,6 +106,10 @@ export class ImapMailbox implements Mailbox {
       epoch: folder.uidValidity,
       mark: await lastUid(folder),
     }));
+  }
+
+  unread(): Promise<Results> {
+    return this.search(UNREAD_MAIL);
   }
 
   search(query: Query): Promise<Results> {
@@ -111,11 +130,12 @@ export class ImapMailbox implements Mailbox {
     };
   }
 
-  async list(refs: readonly MailRef[]): Promise<(ListedMail & { isWatched: boolean })[]> {
-    const listed: (ListedMail & { isWatched: boolean })[] = [];
+  async list(refs: readonly MailRef[]): Promise<PlacedMail[]> {
+    const listed: PlacedMail[] = [];
+    const folders = await this.#session.folders();
     await withMails(this.#session, refs, async (folder, mails) => {
       for (const mail of mails)
-        listed.push({ ...(await listedMail(folder, mail)), isWatched: this.#isWatched(folder.path, mail) });
+        listed.push({ ...(await listedMail(folder, mail)), role: this.#roleOf(folders, folder.path, mail) });
     });
     return listed;
   }
@@ -125,12 +145,13 @@ export class ImapMailbox implements Mailbox {
     const folders = await this.#session.folders();
     await withMails(this.#session, [ref], async ({ client, path }, mails) => {
       for (const mail of mails) {
-        const place = { folder: path, role: this.#isWatched(path, mail) ? "watched" : roleOf(folders, path) };
+        const place = { folder: path, role: this.#roleOf(folders, path, mail) };
         result = await work({
           ...mail,
           ...place,
           flags: flagsFrom(mail.flags),
           source: imapSource(client, mail),
+          raw: () => wholeMail(client, mail.uid),
         });
       }
     });
@@ -159,6 +180,14 @@ export class ImapMailbox implements Mailbox {
     return fileMails(this.#session, refs, place, how, onFiled);
   }
 
+  insert(raw: Buffer, filing: Filing): Promise<void> {
+    return append(this.#session, raw, filing);
+  }
+
+  lookalikes(raw: Buffer, place: Place): Promise<MailRef[]> {
+    return lookalikes(this.#session, raw, place);
+  }
+
   thread(ref: MailRef): Promise<ListedMail[]> {
     return threadOf(this.#session, ref, this.#options.folders);
   }
@@ -176,23 +205,26 @@ export class ImapMailbox implements Mailbox {
 
   async send(envelope: Envelope, raw: Buffer): Promise<Sent> {
     const { smtp, saveSent } = this.#options;
-    if (!smtp) throw new Problem("it has no `smtp` server in the configuration, so it cannot send.");
+    if (!smtp) throw new Problem(NO_SMTP);
     const rejected = await smtp.send(envelope, raw);
     try {
       if (saveSent ?? !savesSentMail(smtp.host))
-        await append(this.#session, { name: "sent" }, raw, ["\\Seen"], new Date());
+        await this.insert(raw, { place: { name: "sent" }, flags: new Set(["seen"]), receivedAt: new Date() });
       return { rejected };
     } catch (error) {
       return { rejected, warning: `no copy was kept among the sent mail: ${messageOf(error)}` };
     }
   }
 
-  #isWatched(path: string, { isInInbox }: FetchedMail): boolean {
-    return this.#options.folders.includes(isInInbox ? "INBOX" : path);
+  #roleOf(folders: readonly Folder[], path: string, { isInInbox }: FetchedMail): string {
+    return this.#options.folders.includes(isInInbox ? "INBOX" : path) ? "watched" : roleOf(folders, path);
   }
 
   /** One missing folder does not hide the others; with all of them down, the problem is thrown. */
   #askWatchers<T>(question: (folder: OpenFolder) => Promise<T>): Promise<T[]> {
+    // Another process may be the one that watches.
+    if (!this.#isWatching)
+      return Promise.all(this.#options.folders.map((path) => this.#session.inFolder(path, question)));
     const working = this.#watchers.filter((watcher) => !watcher.problem);
     return Promise.all(
       (working.length > 0 ? working : this.#watchers).map((watcher) => watcher.ask(question)),

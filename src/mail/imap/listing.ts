@@ -19,6 +19,7 @@ export interface FetchedMail {
   readonly flags: ReadonlySet<string>;
   /** At Gmail, where a mail is in several folders at once. */
   readonly gmailId?: string | undefined;
+  readonly labels?: readonly string[] | undefined;
   readonly isInInbox?: boolean | undefined;
 }
 
@@ -88,6 +89,7 @@ function fetchedMail(
   const gmailId = isGmail(client) ? message.emailId : undefined;
   return {
     gmailId,
+    labels: message.labels && [...message.labels],
     isInInbox: message.labels?.has("\\Inbox"),
     ref: { mailbox, identity, location: formatLocation({ path, uidValidity, uid, size, gmailId }) },
     sequence: message.seq,

@@ -1,9 +1,9 @@
 import type { ListResponse } from "imapflow";
 import { Problem } from "../../common/problem.js";
-import { type Filed, type Place, QUIET_KEYWORD } from "../mailbox.js";
+import { findFolder, folderWithRole, roleNamed, roleOf } from "../folders.js";
+import type { Filed, Place } from "../mailbox.js";
 import type { MailRef } from "../results.js";
 import { store } from "./flags.js";
-import { findFolder, folderWithRole, roleNamed, roleOf } from "./folders.js";
 import type { FetchedMail } from "./listing.js";
 import { withMails } from "./locate.js";
 import { formatLocation } from "./location.js";
@@ -15,7 +15,11 @@ const USUAL_NAMES = new Map(
 );
 
 /** A special folder that the account lacks is created, as mail programs do. */
-export async function resolvePlace(session: ImapSession, place: Place): Promise<ListResponse> {
+export async function resolvePlace(
+  session: ImapSession,
+  place: Place,
+  { mayCreate = true } = {},
+): Promise<ListResponse> {
   const folders = await session.folders();
   if ("path" in place)
     return (
@@ -23,7 +27,7 @@ export async function resolvePlace(session: ImapSession, place: Place): Promise<
     );
   const role = roleNamed(place.name);
   const usualName = USUAL_NAMES.get(role ?? "");
-  if (!role || !usualName) return findFolder(folders, session.mailbox, place.name);
+  if (!role || !usualName || !mayCreate) return findFolder(folders, session.mailbox, place.name);
   const existing = folderWithRole(folders, role);
   if (existing) return existing;
   const { path } = await session.use(async (client) => {
@@ -31,18 +35,6 @@ export async function resolvePlace(session: ImapSession, place: Place): Promise<
     return all || client.mailboxCreate(usualName);
   });
   return resolvePlace(session, { path });
-}
-
-export async function append(
-  session: ImapSession,
-  place: Place,
-  raw: Buffer,
-  flags: string[],
-  date: Date,
-): Promise<void> {
-  const { path } = await resolvePlace(session, place);
-  const appended = await session.use((client) => client.append(path, raw, [...flags, QUIET_KEYWORD], date));
-  if (!appended) throw refused(path);
 }
 
 /** `onFiled` hears of each folder's mails as they are done, so that a later refusal hides no earlier success. */
@@ -139,7 +131,7 @@ async function copy({ client }: OpenFolder, mails: readonly FetchedMail[], to: s
   return { uidValidity, uidMap };
 }
 
-function refused(path: string): Problem {
+export function refused(path: string): Problem {
   return new Problem(
     `the mail server would not put the mail in "${path}". Check that folder's rights, and the quota.`,
   );

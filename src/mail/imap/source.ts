@@ -44,6 +44,12 @@ export function imapSource(
   return sourceFrom(mail, structure, read);
 }
 
+export async function wholeMail(client: ImapFlow, uid: number): Promise<Buffer> {
+  const { source } = (await client.fetchOne(String(uid), { source: true }, { uid: true })) || {};
+  if (!source?.length) throw gone();
+  return source;
+}
+
 function sourceFrom(
   { size, header }: Pick<MailSource, "size" | "header">,
   structure: () => Promise<MessageStructureObject | undefined>,

@@ -3,11 +3,15 @@ import { Header } from "../../message/header.js";
 import type { MailSource } from "../../message/source.js";
 import { summarize } from "../../message/summarize.js";
 import type { Summary } from "../../message/summary.js";
-import type { Formula } from "./logic.js";
-import type { MailTerm, TextField } from "./query.js";
+import type { Matcher } from "../mailbox.js";
+import type { MailRef } from "../results.js";
+import { constant, type Formula, leaf, substitute } from "./logic.js";
+import { inMailbox, type MailTerm, type TextField } from "./query.js";
 
 export interface LocalMail {
-  readonly source: MailSource;
+  readonly header: Buffer;
+  readonly size: number;
+  open(): Promise<MailSource>;
   readonly receivedAt: Date;
   readonly seen: boolean;
   readonly starred: boolean;
@@ -21,10 +25,10 @@ function comparable(text: string): string {
 
 /** The body is read only if the headers do not settle it. */
 export function matchesLocally(query: Formula<MailTerm>, mail: LocalMail): Promise<boolean> {
-  const header = new Header(mail.source.header);
+  const header = new Header(mail.header);
   let summary: Promise<Summary> | undefined;
   const content = (): Promise<Summary> => {
-    summary ??= summarize(mail.source, "full");
+    summary ??= mail.open().then((source) => summarize(source, "full"));
     return summary;
   };
   const fieldText = (field: TextField): string => {
@@ -45,8 +49,7 @@ export function matchesLocally(query: Formula<MailTerm>, mail: LocalMail): Promi
     }
     if (term.kind === "attachment") return (await content()).attachments.length > 0;
     if (term.kind === "since") return mail.receivedAt >= term.time;
-    if ("bytes" in term)
-      return term.kind === "larger" ? mail.source.size > term.bytes : mail.source.size < term.bytes;
+    if ("bytes" in term) return term.kind === "larger" ? mail.size > term.bytes : mail.size < term.bytes;
     return mail[term.kind];
   }
 
@@ -59,4 +62,26 @@ export function matchesLocally(query: Formula<MailTerm>, mail: LocalMail): Promi
   }
 
   return evaluate(query);
+}
+
+export interface FiledLocalMail extends LocalMail {
+  readonly ref: MailRef;
+  /** Takes the name after `in:`. Without it, the mail is in the only folder there is. */
+  isIn?(folder: string): boolean;
+}
+
+export function localMatcher(load: () => Promise<readonly FiledLocalMail[]>): Matcher {
+  let mails: ReturnType<typeof load> | undefined;
+  return async (query) => {
+    const found = new Set<string>();
+    mails ??= load();
+    for (const mail of await mails) {
+      const isIn = mail.isIn ?? ((name: string): boolean => /^(?:inbox|watched|anywhere|all)$/i.test(name));
+      const terms = substitute(inMailbox(query, mail.ref.mailbox), (term) =>
+        term.kind === "folder" ? constant(isIn(term.name)) : leaf(term),
+      );
+      if (await matchesLocally(terms, mail)) found.add(mail.ref.identity);
+    }
+    return found;
+  };
 }

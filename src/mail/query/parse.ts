@@ -5,8 +5,6 @@ import { BARE_WORD, type Operator } from "./operators.js";
 import type { Query } from "./query.js";
 import { type Token, tokenize } from "./tokens.js";
 
-export { mailboxesNamed } from "./query.js";
-
 export const MAX_LENGTH = 2000;
 export const MAX_TERMS = 100;
 export const MAX_DEPTH = 10;
@@ -203,3 +201,5 @@ function refuseNearMiss({ kind, text, place }: Token): void {
     place,
   );
 }
+
+export const UNREAD_MAIL: Query = parseQuery("is:unread in:watched", new Date());

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { findFolder, UnknownFolder } from "../../../src/mail/imap/folders.js";
+import { findFolder, UnknownFolder } from "../../../src/mail/folders.js";
 import { folderList } from "./folder-list.js";
 
 const folders = folderList(

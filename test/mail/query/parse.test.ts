@@ -2,14 +2,9 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { QueryError } from "../../../src/mail/query/error.js";
 import { and, leaf, leavesOf, not, or } from "../../../src/mail/query/logic.js";
-import {
-  MAX_DEPTH,
-  MAX_LENGTH,
-  MAX_TERMS,
-  mailboxesNamed,
-  parseQuery,
-} from "../../../src/mail/query/parse.js";
+import { MAX_DEPTH, MAX_LENGTH, MAX_TERMS, parseQuery } from "../../../src/mail/query/parse.js";
 import type { Query, TextField } from "../../../src/mail/query/query.js";
+import { mailboxesNamed } from "../../../src/mail/query/query.js";
 
 const NOW = new Date(2026, 2, 31, 12);
 const parse = (text: string) => parseQuery(text, NOW);

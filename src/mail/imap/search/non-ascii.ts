@@ -1,4 +1,5 @@
 // Exchange refuses to search for anything but ASCII (BADCHARSET).
+import type { MailSource } from "../../../message/source.js";
 import { and, leaf, NEVER } from "../../query/logic.js";
 import { matchesLocally } from "../../query/match.js";
 import type { MailTerm } from "../../query/query.js";
@@ -26,7 +27,12 @@ export async function checkLocally(
   for (const mail of candidates.size > 0
     ? await fetchMails(folder, "", candidates.highest(MOST_CHECKED).toString())
     : []) {
-    const local = { ...mail, source: imapSource(folder.client, mail), seen: false, starred: false };
+    const local = {
+      ...mail,
+      open: async (): Promise<MailSource> => imapSource(folder.client, mail),
+      seen: false,
+      starred: false,
+    };
     if (await matchesLocally(leaf(term), local)) matching.push(mail.uid);
   }
   const criteria = matching.length > 0 ? key({ uid: UidSet.of(matching).toString() }) : NEVER;

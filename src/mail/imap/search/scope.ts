@@ -1,5 +1,5 @@
 import type { ListResponse } from "imapflow";
-import { findFolder, folderWithRole, hasAttribute, type Role, selectable } from "../folders.js";
+import { findFolder, folderWithRole, hasAttribute, type Role, selectable } from "../../folders.js";
 
 const VIEWS = ["\\All", "\\Flagged", "\\Important"];
 

@@ -1,8 +1,8 @@
 import * as prompts from "@clack/prompts";
 import type { z } from "zod";
-import { Problem } from "../../common/problem.js";
-import { capitalised } from "../../common/wording.js";
-import { ConfigError } from "../../config/error.js";
+import { Problem } from "../common/problem.js";
+import { capitalised } from "../common/wording.js";
+import { ConfigError } from "../config/error.js";
 
 export interface Question {
   readonly message: string;

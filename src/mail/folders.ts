@@ -1,7 +1,16 @@
 import { distance } from "fastest-levenshtein";
-import type { ListResponse } from "imapflow";
-import { Problem } from "../../common/problem.js";
-import { UnknownFolder } from "../mailbox.js";
+import { Problem } from "../common/problem.js";
+import { UnknownFolder } from "./mailbox.js";
+
+/** As IMAP lists it. */
+export interface Folder {
+  readonly path: string;
+  /** The last part of its path. */
+  readonly name: string;
+  readonly delimiter: string;
+  readonly flags: ReadonlySet<string>;
+  readonly specialUse?: string | undefined;
+}
 
 const ATTRIBUTES = {
   inbox: "\\Inbox",
@@ -35,23 +44,23 @@ export function roleNamed(name: string): Role | undefined {
 }
 
 /** Empty for an ordinary folder. */
-export function roleOf(folders: readonly ListResponse[], path: string): string {
+export function roleOf(folders: readonly Folder[], path: string): string {
   return [...ROLE_WORDS.values()].find((role) => folderWithRole(folders, role)?.path === path) ?? "";
 }
 
 /** Leaves out the names that only group other folders. */
-export function selectable(folders: readonly ListResponse[]): ListResponse[] {
+export function selectable<F extends Folder>(folders: readonly F[]): F[] {
   return folders.filter(
     (folder) => !hasAttribute(folder, "\\Noselect") && !hasAttribute(folder, "\\NonExistent"),
   );
 }
 
-export function hasAttribute(folder: ListResponse, attribute: string): boolean {
+export function hasAttribute(folder: Folder, attribute: string): boolean {
   return [...folder.flags].some((flag) => flag.toLowerCase() === attribute.toLowerCase());
 }
 
 /** By its attribute (RFC 6154), else by its usual names, which imapflow knows in many languages. */
-export function folderWithRole(folders: readonly ListResponse[], role: Role): ListResponse | undefined {
+export function folderWithRole<F extends Folder>(folders: readonly F[], role: Role): F | undefined {
   const candidates = selectable(folders);
   if (role === "inbox") return candidates.find((folder) => folder.path.toUpperCase() === "INBOX");
   const marked = candidates.find((folder) => hasAttribute(folder, ATTRIBUTES[role]));
@@ -61,14 +70,14 @@ export function folderWithRole(folders: readonly ListResponse[], role: Role): Li
 }
 
 /** The folder that a person means: a role such as `sent`, a path, or the last part of one. */
-export function findFolder(folders: readonly ListResponse[], mailbox: string, name: string): ListResponse {
+export function findFolder<F extends Folder>(folders: readonly F[], mailbox: string, name: string): F {
   const wanted = loosely(name);
   const role = ROLE_WORDS.get(wanted);
   const special = role && folderWithRole(folders, role);
   if (special) return special;
 
   const candidates = selectable(folders);
-  const tests: ((folder: ListResponse) => boolean)[] = [
+  const tests: ((folder: Folder) => boolean)[] = [
     (folder) => folder.path === name,
     (folder) => folder.path.toLowerCase() === name.toLowerCase(),
     (folder) => loosePath(folder) === wanted,
@@ -98,12 +107,12 @@ function loosely(name: string): string {
     .replaceAll("’", "'");
 }
 
-function loosePath({ path, delimiter }: ListResponse): string {
+function loosePath({ path, delimiter }: Folder): string {
   return loosely(delimiter ? path.replaceAll(delimiter, "/") : path);
 }
 
-function nearest(folders: readonly ListResponse[], wanted: string): string[] {
-  const gap = (folder: ListResponse): number =>
+function nearest(folders: readonly Folder[], wanted: string): string[] {
+  const gap = (folder: Folder): number =>
     loosePath(folder).includes(wanted)
       ? 0
       : Math.min(distance(wanted, loosePath(folder)), distance(wanted, loosely(folder.name)));
