@@ -17,7 +17,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   notify: BELOW_NOTIFY,
   commands: [...BELOW_NOTIFY, "notify"],
 };
-const WIRING = ["bot.ts", "cli"];
+const WIRING = ["bot", "cli"];
 
 const folderOf = (path: string) => path.split(sep)[0] ?? "";
 const imports = readdirSync(SOURCE, { recursive: true, encoding: "utf8" })

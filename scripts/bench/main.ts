@@ -4,12 +4,15 @@ import { burst } from "./burst.js";
 import { format, type Row } from "./figures.js";
 import { largeFolder } from "./large-folder.js";
 import { largeMail, ordinaryMail } from "./latency.js";
+import { growth, manyMailboxes } from "./many.js";
 
 const BENCHMARKS: Record<string, (world: World) => Promise<Row[]>> = {
   latency: ordinaryMail,
   "large-mail": largeMail,
   burst,
   "large-folder": largeFolder,
+  many: manyMailboxes,
+  growth,
 };
 
 const chosen = process.argv.slice(2);

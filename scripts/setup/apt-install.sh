@@ -9,7 +9,7 @@ installed() {
 
 # Each entry is PACKAGE:SERVICE. A service whose package was here before is not ours to touch.
 newcomers=
-for entry in ejabberd:ejabberd prosody:prosody dovecot-core:dovecot erlang-base:epmd; do
+for entry in ejabberd:ejabberd prosody:prosody dovecot-core:dovecot erlang-base:epmd postgresql-common:postgresql; do
   installed "${entry%:*}" || newcomers="$newcomers ${entry#*:}"
 done
 

@@ -14,6 +14,7 @@ const PACKAGES = [
   "python3-omemo",
   "python3-oldmemo",
   "python3-xmlschema",
+  "postgresql",
   "openssl",
   "age",
   "chromium",

@@ -5,6 +5,7 @@ import type { World } from "../../test/world/world.js";
 
 export interface Scene {
   world: World;
+  /** The process that this round's fault is aimed at. */
   bot: Bot;
   reader: Person;
   room: string;
@@ -17,6 +18,10 @@ export interface Fault {
   /** How often it is drawn, relative to the others. */
   weight: number;
   endsProcess?: true;
+  /** Another process must take its work over. */
+  needsTakeover?: true;
+  /** Called once the mail has got through. */
+  relent?(scene: Scene): unknown;
   strike(scene: Scene): unknown;
 }
 
@@ -64,4 +69,30 @@ export const FAULTS: Fault[] = [
       await reader.kick(room, from.slice(room.length + 1));
     },
   },
+];
+
+/** For several processes on PostgreSQL. The victim stays away until the others have done its work. */
+export const CLUSTER_FAULTS: Fault[] = [
+  {
+    name: "process killed",
+    weight: 4,
+    endsProcess: true,
+    needsTakeover: true,
+    strike: ({ bot }) => bot.kill(),
+    relent: ({ bot }) => bot.launch().ready(),
+  },
+  {
+    name: "process paused",
+    weight: 4,
+    needsTakeover: true,
+    strike: ({ bot }) => bot.signal("SIGSTOP"),
+    relent: ({ bot }) => bot.signal("SIGCONT"),
+  },
+  {
+    name: "database restarted",
+    weight: 2,
+    needsTakeover: true,
+    strike: ({ world }) => world.postgres.restart(),
+  },
+  ...FAULTS,
 ];

@@ -6,15 +6,17 @@ import { FaultyLink } from "../../test/world/faulty-link.js";
 import { unique } from "../../test/world/names.js";
 import { allFrom } from "../../test/world/people/archive.js";
 import { Device } from "../../test/world/people/device.js";
-import { eventually } from "../../test/world/waiting.js";
+import { eventually, now } from "../../test/world/waiting.js";
 import type { World } from "../../test/world/world.js";
-import { FAULTS, type Fault, type Scene } from "./faults.js";
+import { CLUSTER_FAULTS, FAULTS, type Fault, type Scene } from "./faults.js";
 
 export interface SoakPlan {
   mails: number;
   faults: number;
   seed: number;
   encrypted?: boolean;
+  /** More than one share a PostgreSQL database. */
+  processes?: number;
 }
 
 export interface Tally {
@@ -29,6 +31,8 @@ export interface SoakResult {
   faults: Record<string, number>;
   /** Of the process that lives through the second half, after each of its faults. */
   memoryMb: number[];
+  /** From a process's or the database's failure to the post of a mail that came after it. */
+  slowestTakeoverSeconds: number;
 }
 
 const RECOVERY = { timeout: 90_000 };
@@ -45,12 +49,12 @@ function seeded(seed: number): () => number {
 }
 
 /** Every fault once, and then by weight. The second half spares the process, so that a leak would show. */
-function schedule(count: number, random: () => number): Fault[] {
+function schedule(faults: Fault[], count: number, random: () => number): Fault[] {
   return Array.from({ length: count }, (_, index) => {
-    const bag = FAULTS.filter(
-      ({ endsProcess }) => !endsProcess || index < count / 2 + FAULTS.length / 2,
-    ).flatMap((fault): Fault[] => Array(fault.weight).fill(fault));
-    return FAULTS[index] ?? (bag[Math.floor(random() * bag.length)] as Fault);
+    const bag = faults
+      .filter(({ endsProcess }) => !endsProcess || index < count / 2 + faults.length / 2)
+      .flatMap((fault): Fault[] => Array(fault.weight).fill(fault));
+    return faults[index] ?? (bag[Math.floor(random() * bag.length)] as Fault);
   });
 }
 
@@ -89,9 +93,11 @@ export async function soak(
   config.xmpp.service = chatLink.url;
   config.mailbox[0].url = mailLink.url;
   if (plan.encrypted) await Device.of(reader, botJid);
-  const bot = await Bot.start(world, { config });
+  const { processes = 1 } = plan;
+  if (processes > 1) config.database_url = await world.postgres.newDatabase();
+  const bots = await Promise.all(Array.from({ length: processes }, () => Bot.start(world, { config })));
+  const bot = bots[0] as Bot;
   await reader.join(room);
-  const scene: Scene = { world, bot, reader, room, chatLink, mailLink };
 
   let sent = 0;
   const deliver = (count: number): Promise<number> =>
@@ -105,9 +111,17 @@ export async function soak(
     );
 
   const random = seeded(plan.seed);
-  const result = { faults: {} as Record<string, number>, memoryMb: [] as number[] };
+  const result = {
+    faults: {} as Record<string, number>,
+    memoryMb: [] as number[],
+    slowestTakeoverSeconds: 0,
+  };
   try {
-    for (const [round, fault] of schedule(plan.faults, random).entries()) {
+    for (const [round, fault] of schedule(
+      processes > 1 ? CLUSTER_FAULTS : FAULTS,
+      plan.faults,
+      random,
+    ).entries()) {
       const share = (plan.mails - 1 - sent) / (plan.faults - round);
       const isLast = round === plan.faults - 1;
       // Lone mails take another path than crowds do.
@@ -121,8 +135,17 @@ export async function soak(
         sleep(random() * LONGEST_FUSE_MS),
         ...(random() < 0.5 ? [nextWrite(chatLink)] : []),
       ]);
+      const scene: Scene = { world, bot: victimAmong(bots, random()), reader, room, chatLink, mailLink };
+      const struckAt = now();
       await fault.strike(scene);
+      if (fault.needsTakeover) await deliver(1);
       await caughtUp();
+      if (fault.needsTakeover)
+        result.slowestTakeoverSeconds = Math.max(
+          result.slowestTakeoverSeconds,
+          Math.round((now() - struckAt) / 100) / 10,
+        );
+      await fault.relent?.(scene);
       result.faults[fault.name] = (result.faults[fault.name] ?? 0) + 1;
       result.memoryMb = fault.endsProcess ? [] : [...result.memoryMb, bot.memoryMb("VmRSS")];
       onRound(`${round + 1}/${plan.faults} ${fault.name}, ${sent} mails`);
@@ -138,12 +161,29 @@ export async function soak(
       );
     return { ...result, room: await count(room), direct: await count(botJid) };
   } catch (error) {
-    throw new Error(`${error}\nThe bot's log ends:\n${bot.output.slice(-4000)}`);
+    throw new Error(
+      `${error}\nThe bot's log ends:\n${bots.map(({ output }) => output.slice(-4000)).join("\n\n")}`,
+    );
   } finally {
-    await bot.kill();
+    await Promise.all(bots.map((each) => each.kill()));
     chatLink.close();
     mailLink.close();
   }
+}
+
+/** Most often the one that last took the chat, or the mailbox. */
+function victimAmong(bots: Bot[], draw: number): Bot {
+  const tookAt = ({ logs }: Bot): number =>
+    Number(
+      logs.findLast(({ msg, mailboxes }) =>
+        draw < 0.45 ? msg === "holding the chat connection" : mailboxes === 1,
+      )?.time ?? 0,
+    );
+  return (
+    draw < 0.9
+      ? bots.toSorted((a, b) => tookAt(b) - tookAt(a))[0]
+      : bots[Math.floor(draw * 1000) % bots.length]
+  ) as Bot;
 }
 
 /** A post has just left the bot, and is not confirmed yet: the worst moment for a fault. */

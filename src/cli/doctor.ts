@@ -84,7 +84,7 @@ function lifeOf(credentials: Credentials): Finding[] {
 }
 
 function dataCheck(bench: Workbench): Check {
-  const { data_dir, mailbox } = bench.config;
+  const { data_dir, database_url, mailbox } = bench.config;
   return {
     what: "Data",
     url: undefined,
@@ -94,6 +94,10 @@ function dataCheck(bench: Workbench): Check {
         what: "Settings",
         text: `valid, for ${mailbox.length === 1 ? "1 mailbox" : `${mailbox.length} mailboxes`}`,
       });
+      if (database_url) {
+        await bench.store();
+        return report({ level: "ok", what: "Data", text: "PostgreSQL is reachable" });
+      }
       let nearest = data_dir;
       while (!existsSync(nearest)) nearest = dirname(nearest);
       try {

@@ -101,6 +101,24 @@ program
     exitCode = await (await import("./contacts.js")).importContacts(file, options);
   });
 
+program
+  .command("backup")
+  .description("save a consistent copy of the store, also while the bot runs")
+  .argument("<dir>", "a new folder")
+  .option(...CONFIG)
+  .action(async (folder, options) => {
+    exitCode = await (await import("./store.js")).backup(folder, options);
+  });
+
+program
+  .command("copy-store")
+  .description("copy the SQLite store into the PostgreSQL database of database_url")
+  .option(...CONFIG)
+  .option("--from <dir>", "a data folder or a backup (default: data_dir)")
+  .action(async (options) => {
+    exitCode = await (await import("./store.js")).copyStore(options);
+  });
+
 function tool(name: string, description: string): Command {
   return program
     .command(name)

@@ -1,16 +1,18 @@
-import { runBot } from "../bot.js";
+import { Bot } from "../bot/bot.js";
 import { messageOf } from "../common/problem.js";
+import { Queue } from "../common/queue.js";
 import { secretsOf } from "../config/secrets.js";
-import { createLog } from "./log.js";
+import { createLog, Masker } from "./log.js";
 import { configFrom } from "./options.js";
 
 /** Nothing is lost by leaving sooner: the next start takes up whatever was cut short. */
 const LONGEST_STOP_MS = 4_000;
 
-/** Runs the bot until SIGTERM or SIGINT, and returns the exit code. */
+/** Runs the bot until SIGTERM or SIGINT, and returns the exit code. SIGHUP reloads the configuration. */
 export async function run(options: { config?: string; debug?: boolean }): Promise<number> {
   const config = await configFrom(options);
-  const log = await createLog(options.debug ? "debug" : config.log_level, secretsOf(config));
+  const masker = new Masker().add(secretsOf(config));
+  const log = await createLog(options.debug ? "debug" : config.log_level, masker);
   // Whatever else the bot writes, such as SQLite's journal, is private too.
   process.umask(0o077);
 
@@ -29,7 +31,21 @@ export async function run(options: { config?: string; debug?: boolean }): Promis
     process.exit(1);
   });
 
-  await runBot(config, log, stopping.signal);
+  const [bot, reloads] = [new Bot(config, log), new Queue()];
+  async function reload(): Promise<void> {
+    const next = await configFrom(options);
+    masker.add(secretsOf(next));
+    await bot.reconfigure(next);
+    if (!options.debug) log.level = next.log_level;
+    log.info("reloaded");
+  }
+  process.on("SIGHUP", () => {
+    reloads
+      .run(reload)
+      .catch((error: unknown) => log.error(`The old configuration is kept. ${messageOf(error)}`));
+  });
+
+  await bot.run(stopping.signal);
   log.info("stopped");
   return 0;
 }

@@ -6,6 +6,7 @@ import type { Vault } from "../auth/vault.js";
 import type { Config, MailboxConfig } from "../config/schema.js";
 import type { Mailbox } from "../mail/mailbox.js";
 import { openMailbox } from "../mail/open.js";
+import { databaseFile } from "../store/sqlite.js";
 import { Store } from "../store/store.js";
 import { StoreVault } from "../store/vault.js";
 import type { ConnectOptions } from "../xmpp/connect.js";
@@ -34,7 +35,7 @@ export class Workbench {
   }
 
   get hasStore(): boolean {
-    return existsSync(`${this.config.data_dir}/mailbell.db`);
+    return this.config.database_url !== undefined || existsSync(databaseFile(this.config.data_dir));
   }
 
   store(): Promise<Store> {

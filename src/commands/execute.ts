@@ -10,10 +10,17 @@ export async function execute(name: string, request: Omit<Request, "available">)
   const { services, conversation, author } = request;
   const available = COMMANDS.filter((each) => mayUse(services.audience, conversation.jid, author, each));
   const command = findCommand(COMMANDS, name);
-  if (!command) throw unknownCommand(name, conversation, available);
-  if (!available.includes(command)) throw whyNot(services.audience, conversation.jid, command);
-  services.log.debug({ command: command.name, author, conversation: conversation.jid }, "command");
-  return command.run({ ...request, available });
+  try {
+    if (!command) throw unknownCommand(name, conversation, available);
+    if (!available.includes(command)) throw whyNot(services.audience, conversation.jid, command);
+    services.log.debug({ command: command.name, author, conversation: conversation.jid }, "command");
+    const answer = await command.run({ ...request, available });
+    services.meter.commanded(command.name, "done");
+    return answer;
+  } catch (error) {
+    services.meter.commanded(command?.name ?? "unknown", error instanceof Problem ? "refused" : "failed");
+    throw error;
+  }
 }
 
 export function failureText({ log }: Services, name: string, error: unknown): string {

@@ -5,6 +5,7 @@ import { capitalised, counted } from "../common/wording.js";
 import type { Mailbox } from "../mail/mailbox.js";
 import { labelOf, type Part } from "../notify/health.js";
 import { formatSize } from "../notify/wording.js";
+import { readOutages } from "../store/outages.js";
 import { backlogs } from "../store/outbox.js";
 import { defineCommand, type Services } from "./command.js";
 
@@ -30,8 +31,9 @@ export const status = defineCommand({
     const conversations = seesAll
       ? [...new Set([conversation.jid, ...mailboxes.flatMap(({ name }) => audience.conversationsOf(name))])]
       : [conversation.jid];
+    const elsewhere = services.store.isShared ? await services.store.transaction(readOutages) : undefined;
     const mailboxLines = mailboxes.map((mailbox) =>
-      mailboxLine(services, mailbox, own.includes(mailbox) && own.length <= MOST_LISTED),
+      mailboxLine(services, mailbox, own.length <= MOST_LISTED && own.includes(mailbox), elsewhere),
     );
     const archived = conversation.destination.isRoom || services.chat.hasArchive(conversation.destination);
     return [
@@ -61,12 +63,23 @@ function outageLine({ health }: Services, part: Part): string | undefined {
     return health.hasReported(part) || part.kind === "delivery"
       ? undefined
       : `⏳ ${labelOf(part)}: connecting.`;
-  return `⚠️ ${labelOf(part)}: down for ${roughDuration(Date.now() - outage.since)}. ${capitalised(outage.problem.message)}`;
+  return downLine(part, outage.since, outage.problem.message);
 }
 
-async function mailboxLine(services: Services, mailbox: Mailbox, mayLookInside: boolean): Promise<string> {
+function downLine(part: Part, since: number, message: string): string {
+  return `⚠️ ${labelOf(part)}: down for ${roughDuration(Date.now() - since)}. ${capitalised(message)}`;
+}
+
+/** `shared` has every process's outages, where there are several. */
+async function mailboxLine(
+  services: Services,
+  mailbox: Mailbox,
+  mayLookInside: boolean,
+  shared: Awaited<ReturnType<typeof readOutages>> | undefined,
+): Promise<string> {
   const part = { kind: "mailbox", name: mailbox.name } as const;
-  const outage = outageLine(services, part);
+  const down = shared?.find((each) => each.mailbox === mailbox.name);
+  const outage = shared ? down && downLine(part, down.since, down.message) : outageLine(services, part);
   if (outage) return outage;
   if (!mayLookInside) return `✅ ${labelOf(part)}: watching.`;
   try {

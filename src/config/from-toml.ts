@@ -3,9 +3,8 @@ import { attempt, listMistakes, UnreadableValue } from "./error.js";
 import { expand } from "./expand.js";
 import { KEYS, type Key, ROOT, type Section } from "./keys.js";
 import { nearest } from "./nearest.js";
-import { UNSUPPORTED_KEYS } from "./schema.js";
 import { dotted, isTable, type Mistake, type Path, type Source, type Table, valueAt } from "./tree.js";
-import { NOT_SUPPORTED, unknownKey } from "./unknown.js";
+import { unknownKey } from "./unknown.js";
 import type { Variables } from "./variables.js";
 
 const BEFORE_VALUE = /^[ \t\u00a0]*(?:[\w.]+[ \t\u00a0]*=[ \t\u00a0]*)?/gm;
@@ -81,7 +80,6 @@ function syntaxHint(line: string): string {
 }
 
 function explainUnknown(name: string, section: Section, path: Path): string {
-  if (UNSUPPORTED_KEYS.includes(name)) return NOT_SUPPORTED;
   const choices = [...section.children.keys()];
   const homes = KEYS.filter((key) => key.path.at(-1) === name).map((key) => key.path.slice(0, -1));
   // TOML gives a key to the header above it, so one added at the end of the file lands in the last section.

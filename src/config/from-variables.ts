@@ -1,16 +1,16 @@
 import { attempt, UnreadableValue } from "./error.js";
 import { KEYS, variableOf } from "./keys.js";
 import { nearest } from "./nearest.js";
-import { UNSUPPORTED_KEYS } from "./schema.js";
 import { isTable, type Mistake, type Path, type Source, type Table, valueAt } from "./tree.js";
-import { NOT_SUPPORTED, unknownKey } from "./unknown.js";
+import { unknownKey } from "./unknown.js";
 import { jids } from "./values.js";
 import type { Variables } from "./variables.js";
 
 const NAMES = KEYS.map((key) => key.variable);
-const UNSUPPORTED_NAMES = UNSUPPORTED_KEYS.map((key) => variableOf([key]));
 /** One letter away from ours, yet common in other programs. */
 const FOREIGN_NAMES = ["MAIL_USER", "ROOM_ID"];
+/** Read by the tools themselves. */
+const OTHER_NAMES = ["MAILBELL_SEAL_PASSPHRASE"];
 
 /** The settings for one mailbox and one room, or undefined if no variable is meant for us. */
 export function fromVariables(variables: Variables, origin: string): Source | undefined {
@@ -52,7 +52,7 @@ function complaintAbout(name: string, saved: boolean): string | undefined {
     known.slice(prefix.length),
   );
   if (choices.length === 0) return undefined;
-  if (UNSUPPORTED_NAMES.includes(prefix + rest)) return NOT_SUPPORTED;
+  if (OTHER_NAMES.includes(name)) return saved ? "is read from the real environment only" : undefined;
   if (choices.includes(rest)) {
     return saved || name === name.toUpperCase()
       ? undefined

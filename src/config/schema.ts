@@ -191,12 +191,21 @@ export const configSchema = z
       value.text.default("./data"),
       "The folder for the bot's database, relative to the configuration file",
     ),
+    database_url: optional(
+      value.databaseUrl,
+      "A PostgreSQL database, instead of SQLite; several processes may share it",
+      secret,
+    ),
+    http_listen: optional(
+      value.listenAddress,
+      "Where to serve /healthz, /readyz and /metrics, such as `127.0.0.1:9464`",
+    ),
     secret_key: optional(
       value.text.refine(
         (text) => text.length >= 32,
         'must be at least 32 random characters, as from "openssl rand -base64 32"',
       ),
-      "Encrypts saved tokens and keys; without it, the file `secret.key` in `data_dir` does",
+      "Encrypts saved tokens and keys; without it, a key is kept beside them",
       secret,
     ),
     max_burst: key(
@@ -245,9 +254,6 @@ export const configSchema = z
     for (const { jid } of config.room) plain.delete(jid);
     return { ...config, room: [...config.room, ...[...plain].map(plainRoom)] };
   });
-
-/** Top-level keys that are refused by name, not as misspellings. */
-export const UNSUPPORTED_KEYS: readonly string[] = ["database_url", "http_listen"];
 
 export type Config = z.output<typeof configSchema>;
 export type XmppConfig = z.output<typeof xmpp>;

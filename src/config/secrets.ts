@@ -2,9 +2,9 @@ import { type Key, ROOT, type Section } from "./keys.js";
 import type { Config } from "./schema.js";
 import { valueAt } from "./tree.js";
 
-/** Every password and token in `config`, longest first, so that masking one never leaves part of another. */
+/** Every password and token in `config`. */
 export function secretsOf(config: Config): string[] {
-  return [...new Set(secretsIn(config, ROOT))].sort((a, b) => b.length - a.length);
+  return [...new Set(secretsIn(config, ROOT))];
 }
 
 function secretsIn(value: unknown, node: Key | Section): string[] {

@@ -1,7 +1,5 @@
 import { nearest } from "./nearest.js";
 
-export const NOT_SUPPORTED = "not supported by this version; remove it";
-
 /** What other programs call our keys. */
 const SYNONYMS: Readonly<Record<string, readonly string[]>> = {
   url: ["host", "port", "server", "imap", "imap_url"],

@@ -170,12 +170,42 @@ export const mailboxUrl = url(
   (parsed) => serverOf(parsed, ["imap", "imaps", "pop3", "pop3s", "gmail", "gmail-feed"]),
 );
 
+function isLoopback(hostname: string): boolean {
+  return isIPv4(hostname) ? hostname.startsWith("127.") : ["localhost", "[::1]"].includes(hostname);
+}
+
 export const tokenUrl = url(
   "must be an https:// URL (http:// is for localhost, 127.0.0.1 and [::1] only)",
-  ({ protocol, hostname, href }) => {
-    const loopback = isIPv4(hostname)
-      ? hostname.startsWith("127.")
-      : ["localhost", "[::1]"].includes(hostname);
-    return protocol === "https:" || (protocol === "http:" && loopback) ? href : undefined;
-  },
+  ({ protocol, hostname, href }) =>
+    protocol === "https:" || (protocol === "http:" && isLoopback(hostname)) ? href : undefined,
+);
+
+/** A server on another machine is reached over verified TLS only. */
+export const databaseUrl = text.transform((value, context) => {
+  // URL cannot read a user without a host, which is how a socket is named.
+  const written = value.replace(/@(?=\/)/, "@localhost");
+  const parsed = /^postgres(?:ql)?:\/\//i.test(value) && URL.canParse(written) ? new URL(written) : undefined;
+  const host = parsed?.searchParams.get("host") ?? parsed?.hostname ?? "";
+  if (parsed && (/^(?:$|\/|%2f)/i.test(host) || isLoopback(host))) return value;
+  if (parsed && /^(?:require|verify-\w+)$/.test(parsed.searchParams.get("sslmode") ?? "require")) {
+    parsed.searchParams.set("sslmode", "verify-full");
+    return parsed.href;
+  }
+  context.addIssue(
+    parsed
+      ? "must use sslmode=verify-full for another machine"
+      : "must look like postgres://user:password@host/database",
+  );
+  return z.NEVER;
+});
+
+/** A port alone is on loopback; ":9464" is on every address. */
+export const listenAddress = z.preprocess(
+  (given) => (typeof given === "number" ? String(given) : given),
+  text.transform((value, context) => {
+    const [, host = "127.0.0.1", port] = /^(?:([\w.-]*|\[[\da-f:]+\]):)?(\d{1,5})$/i.exec(value) ?? [];
+    if (Number(port) < 65_536) return { host: host.replace(/^\[|\]$/g, "") || undefined, port: Number(port) };
+    context.addIssue("must be an address and a port, such as 127.0.0.1:9464");
+    return z.NEVER;
+  }),
 );

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { counted } from "../common/wording.js";
 import type { Arrival, Progress } from "../mail/mailbox.js";
 import { isMailAddress } from "../message/address-book.js";
@@ -15,11 +16,13 @@ import { type Routes, Rules } from "./rules.js";
 
 type Routed = Announcement & { readonly routes: Routes };
 
-/** Moves a folder's cursor and queues its new mail for everyone, in one transaction. True if a fragment came. */
+/** Moves a folder's cursor and queues its new mail for everyone, in one transaction. True if a fragment came.
+ * Nothing is written once `turn` is aborted, as another watcher may have the mailbox by then. */
 export async function announce(
   notifier: Notifier,
   mailbox: string,
   { folder, cursor, arrivals, old, matching, unlisted = 0 }: Progress,
+  turn: AbortSignal,
 ): Promise<boolean> {
   const { store } = notifier;
   const identities = arrivals.map(({ ref }) => ref.identity);
@@ -33,6 +36,7 @@ export async function announce(
   );
 
   await store.transaction(async (tx) => {
+    turn.throwIfAborted();
     await claimMails(tx, old);
     // Another folder's watcher may have claimed the same mail while this one was reading it.
     const claimed = await claimMails(
@@ -48,7 +52,9 @@ export async function announce(
       const { fragment, from } = pending.mail;
       if (!fragment) continue;
       // With the sender in it, nobody else can slip a piece in.
-      const series = JSON.stringify([mailbox, from.address.toLowerCase(), fragment.id]);
+      const series = createHash("sha256")
+        .update(JSON.stringify([mailbox, from.address.toLowerCase(), fragment.id]))
+        .digest("base64url");
       await saveFragment(tx, { mailId, series, number: fragment.number, total: fragment.total, pending });
     }
     await queueForAll(

@@ -8,7 +8,7 @@ type Index = Map<string, string[]>;
 
 function add(index: Index, key: string, value: string): void {
   const values = index.get(key) ?? [];
-  if (!values.includes(value)) values.push(value);
+  values.push(value);
   index.set(key, values);
 }
 
@@ -95,7 +95,7 @@ export class Audience {
       encryption,
       privacy: room?.privacy ?? this.#config.privacy,
       timeZone: room?.timezone ?? this.#config.timezone,
-      remindAfterMs: (room?.remind_after ?? 0) * 1000,
+      remindAfterMs: Math.round((room?.remind_after ?? 0) * 1000),
       ...(await readPreferences(tx, [conversation])).get(conversation),
       // Chat cannot lift what the configuration requires.
       ...(encryption === "required" && { encryption }),
@@ -103,6 +103,7 @@ export class Audience {
   }
 
   #link(mailbox: string, conversation: string): void {
+    if (this.conversationsOf(mailbox).includes(conversation)) return;
     add(this.#conversations, mailbox, conversation);
     add(this.#mailboxes, conversation, mailbox);
   }

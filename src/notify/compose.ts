@@ -73,7 +73,7 @@ export async function composeMail(tx: Tx, notifier: Notifier, destination: Desti
   const lines = [`${urgent.length > 0 ? "🚨" : "📬"} ${counted(batch.length, what)} · ${first.mailbox}`];
   for (const [index, each] of batch.entries())
     lines.push(mailLine(each.mail, numbers[index] ?? 0), ...(await ownerLines(desk, each)));
-  return { body: lines.join("\n"), mailIds: idsOf(batch) };
+  return { body: lines.join("\n"), mailIds: idsOf(batch), queuedAt: first.queuedAt };
 }
 
 async function single(desk: Desk, queued: QueuedMail, summary: Summary): Promise<Content> {
@@ -89,6 +89,7 @@ async function single(desk: Desk, queued: QueuedMail, summary: Summary): Promise
     replyTo: await latestHandle(tx, to, await threadMates(tx, queued.mailId)),
     mailIds: [queued.mailId],
     isNotice: true,
+    queuedAt: queued.queuedAt,
   };
 }
 

@@ -144,6 +144,7 @@ export class Courier {
       await confirmPost(tx, post.to, post.id);
       await saveHandle(tx, post.to, handle, post.mailIds ?? []);
     };
+    if (post.queuedAt) this.#options.notifier.meter.delivered((Date.now() - post.queuedAt) / 1000);
     this.#refusals = 0;
     if (!post.encryptFor) this.#explained = "";
     this.#backoff.reset();

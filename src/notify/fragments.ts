@@ -26,7 +26,7 @@ export async function announceFragments(
     waitMs = IDLE_MS;
     try {
       for (const series of await notifier.store.transaction((tx) => pendingSeries(tx, mailbox.name))) {
-        waitMs = Math.min(waitMs, await settle(notifier, mailbox, series));
+        waitMs = Math.min(waitMs, await settle(notifier, mailbox, series, signal));
       }
     } catch (error) {
       notifier.log.warn({ mailbox: mailbox.name }, messageOf(error));
@@ -36,7 +36,12 @@ export async function announceFragments(
 }
 
 /** Returns how long the series may still wait. */
-async function settle(notifier: Notifier, mailbox: Mailbox, series: string): Promise<number> {
+async function settle(
+  notifier: Notifier,
+  mailbox: Mailbox,
+  series: string,
+  turn: AbortSignal,
+): Promise<number> {
   const { store, config } = notifier;
   const fragments = await store.transaction((tx) => fragmentsIn(tx, series));
   const first = fragments.find(({ pending }) => pending);
@@ -52,6 +57,7 @@ async function settle(notifier: Notifier, mailbox: Mailbox, series: string): Pro
   );
   const announcement = { ...first.pending, mailId: first.mailId, mail, routes };
   await store.transaction(async (tx) => {
+    turn.throwIfAborted();
     await settleFragments(tx, fragments);
     await queueForAll(tx, mailbox.name, [announcement]);
   });

@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
 import { messageOf, type Problem } from "../common/problem.js";
 import { forgetTold, markTold } from "../store/once.js";
+import { saveOutage } from "../store/outages.js";
 import { queueTexts } from "../store/outbox.js";
 import type { Store } from "../store/store.js";
 import type { Chat } from "../xmpp/chat.js";
@@ -29,7 +30,7 @@ export interface HealthOptions {
   readonly chat: Pick<Chat, "sayNow">;
   readonly audience: Audience;
   readonly log: Logger;
-  readonly noticeAfterMs: number;
+  noticeAfterMs(): number;
 }
 
 export function labelOf({ kind, name }: Part): string {
@@ -58,6 +59,21 @@ export class Health {
     return this.#entries.get(topicOf(part))?.outage;
   }
 
+  /** Each part that this process looks after, and whether it is up. */
+  get parts(): { kind: Part["kind"]; isUp: boolean }[] {
+    return [...this.#entries.values()].map(({ part, outage }) => ({ kind: part.kind, isUp: !outage }));
+  }
+
+  /** It is no longer this process's concern. */
+  forget(part: Part): void {
+    clearTimeout(this.#entries.get(topicOf(part))?.timer);
+    this.#entries.delete(topicOf(part));
+  }
+
+  forgetAll(): void {
+    for (const { part } of this.#entries.values()) this.forget(part);
+  }
+
   report(part: Part, problem: Problem | undefined): void {
     const known = this.#entries.get(topicOf(part));
     const entry = known ?? { part, outage: undefined, told: false };
@@ -73,9 +89,10 @@ export class Health {
     entry.outage = { problem, since: before?.since ?? Date.now() };
     if (before?.problem.message !== problem.message) {
       log[problem.needsPerson ? "error" : "warn"](`${labelOf(entry.part)}: ${problem.message}`);
+      this.#share(entry);
     }
     if (problem.needsPerson) this.#tellOutage(entry);
-    else if (!before) entry.timer = setTimeout(() => this.#tellOutage(entry), noticeAfterMs).unref();
+    else if (!before) entry.timer = setTimeout(() => this.#tellOutage(entry), noticeAfterMs()).unref();
   }
 
   #up(entry: Entry): void {
@@ -84,6 +101,7 @@ export class Health {
     clearTimeout(entry.timer);
     entry.outage = undefined;
     entry.told = false;
+    this.#share(entry);
     if (outage || part.kind !== "delivery") log.info(`${labelOf(part)}: working${outage ? " again" : ""}`);
     const catchUp = part.kind === "mailbox" ? " Any mail that came meanwhile is announced now." : "";
     store
@@ -94,6 +112,13 @@ export class Health {
         }
       })
       .catch((error: unknown) => log.error(messageOf(error)));
+  }
+
+  #share({ part, outage }: Entry): void {
+    const { store } = this.#options;
+    if (!store.isShared || part.kind !== "mailbox") return;
+    const row = outage && { message: outage.problem.message, since: outage.since };
+    store.transaction((tx) => saveOutage(tx, part.name, row)).catch(() => undefined);
   }
 
   #tellOutage(entry: Entry): void {

@@ -6,6 +6,12 @@ import type { Chat } from "../xmpp/chat.js";
 import type { Audience } from "./audience.js";
 import type { Keychain } from "./omemo/keychain.js";
 
+/** Counts what happens, for monitoring. */
+export interface Meter {
+  delivered(seconds: number): void;
+  commanded(name: string, outcome: "done" | "refused" | "failed"): void;
+}
+
 /** The parts of the running bot that this folder works with. A reload replaces `config`, so read it when it is needed. */
 export interface Notifier {
   readonly config: Config;
@@ -14,5 +20,6 @@ export interface Notifier {
   readonly audience: Audience;
   readonly keychain: Keychain;
   readonly mailboxes: ReadonlyMap<string, Mailbox>;
+  readonly meter: Meter;
   readonly log: Logger;
 }

@@ -2,6 +2,9 @@ import type { Mailbox } from "../mail/mailbox.js";
 import type { Chat } from "../xmpp/chat.js";
 import type { Audience } from "./audience.js";
 
+/** A total over more mailboxes says little, and costs a search of each. */
+const MOST_COUNTED = 20;
+
 /** Shows each conversation, in the bot's presence, how much of its own mail is unread. */
 export class UnreadStatus {
   readonly #chat: Chat;
@@ -18,7 +21,9 @@ export class UnreadStatus {
     const link = this.#chat.link;
     const watching = this.#audience
       .conversationsOf(mailbox.name)
-      .filter((jid) => link?.isWatchedBy(this.#audience.destination(jid)));
+      .filter(
+        (jid) => this.#countedFor(jid).length > 0 && link?.isWatchedBy(this.#audience.destination(jid)),
+      );
     this.#counts.delete(mailbox.name);
     if (watching.length === 0) return;
     this.#counts.set(mailbox.name, await mailbox.unreadCount());
@@ -29,13 +34,16 @@ export class UnreadStatus {
   showAgain(conversation: string): string[] {
     this.#shown.delete(conversation);
     this.#show(conversation);
-    return this.#audience.mailboxesOf(conversation).filter((name) => !this.#counts.has(name));
+    return this.#countedFor(conversation).filter((name) => !this.#counts.has(name));
+  }
+
+  #countedFor(conversation: string): readonly string[] {
+    const names = this.#audience.mailboxesOf(conversation);
+    return names.length > MOST_COUNTED ? [] : names;
   }
 
   #show(conversation: string): void {
-    const counts = this.#audience
-      .mailboxesOf(conversation)
-      .map((name) => this.#counts.get(name) ?? Number.NaN);
+    const counts = this.#countedFor(conversation).map((name) => this.#counts.get(name) ?? Number.NaN);
     const total = counts.reduce((sum, count) => sum + count, 0);
     const status = `${total.toLocaleString("en")} unread`;
     if (counts.length === 0 || Number.isNaN(total) || this.#shown.get(conversation) === status) return;

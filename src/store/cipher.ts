@@ -11,6 +11,17 @@ export interface KeySource {
   readonly data_dir: string;
 }
 
+export function keyFile(dataDir: string): string {
+  return join(dataDir, "secret.key");
+}
+
+/** What the folder's key file holds, or else a new key. */
+export function keyTextFor(dataDir: string): string {
+  return existsSync(keyFile(dataDir))
+    ? readFileSync(keyFile(dataDir), "utf8").trim()
+    : randomBytes(32).toString("base64url");
+}
+
 /** The key file is made when the first secret is sealed. */
 export class Cipher {
   readonly #source: KeySource;
@@ -48,7 +59,7 @@ export class Cipher {
 
   #keyOr(otherwise: "create" | "fail"): Buffer {
     const { secret_key, data_dir } = this.#source;
-    const path = join(data_dir, "secret.key");
+    const path = keyFile(data_dir);
     if (!this.#key && !secret_key && otherwise === "create" && !existsSync(path))
       createKeyFile(data_dir, path);
     this.#key ??= Buffer.from(
@@ -63,7 +74,7 @@ function createKeyFile(folder: string, path: string): void {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const draft = `${path}.${process.pid}`;
   try {
-    writeFileSync(draft, `${randomBytes(32).toString("base64url")}\n`, { mode: 0o600, flush: true });
+    writeFileSync(draft, `${keyTextFor(folder)}\n`, { mode: 0o600, flush: true });
     linkSync(draft, path);
   } catch (error) {
     if (!existsSync(path)) throw error;

@@ -17,5 +17,8 @@ export async function migrate(db: Database): Promise<void> {
     .execute()
     .catch(() => []);
   if (applied.every(({ name }) => name in MIGRATIONS)) throw error;
-  throw new Problem("The data was written by a newer Mailbell. Upgrade, or use another data_dir.");
+  throw new Problem(
+    "The data was written by a newer Mailbell. Upgrade, or use another data_dir or database.",
+    { needsPerson: true },
+  );
 }

@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { Headline, Summary } from "../message/summary.js";
 import type { SentRecord } from "./drafts.js";
 import type { StoredHorizon } from "./horizons.js";
@@ -28,6 +29,9 @@ export interface Backlog {
   readonly conversation: string;
   readonly mails: number;
   readonly held: number;
+  readonly texts: number;
+  /** When the oldest message that is not held was queued. */
+  readonly since: number | null;
 }
 
 export async function queueMails(
@@ -150,6 +154,8 @@ export async function backlogs({ db }: Tx): Promise<Backlog[]> {
       "conversation",
       row.fn.count<number>("mail_id").as("mails"),
       row.fn.sum<number>("held").as("held"),
+      sql<number>`count(*) - count(mail_id)`.as("texts"),
+      sql<number | null>`min(case when held = 0 then queued_at end)`.as("since"),
     ])
     .groupBy("conversation")
     .execute();

@@ -13,6 +13,8 @@ export interface Content {
   readonly mailIds?: readonly number[] | undefined;
   /** It is one mail's notification, and may be corrected as that mail is dealt with. */
   readonly isNotice?: boolean | undefined;
+  /** When the oldest new mail in it was queued. */
+  readonly queuedAt?: number | undefined;
   /** It answers an encrypted message from this device. */
   readonly encryptFor?: DeviceName | undefined;
   /** The ciphertext, once it is a post. */

@@ -12,18 +12,11 @@ import {
   SqliteDriver,
 } from "kysely";
 import { fieldOf, messageOf, Problem } from "../common/problem.js";
-import type { Database, Tables } from "./tables.js";
+import type { Engine } from "./engine.js";
+import type { Tables } from "./tables.js";
 
 /** Long enough for a process that is stopping to let go. */
 const LOCK_WAIT_MS = 1_500;
-
-/** What the store needs of a database besides SQL. */
-export interface Engine {
-  readonly db: Database;
-  /** Wipes what deleted rows have left in the files. */
-  scrub(): void;
-  close(): Promise<void>;
-}
 
 /** Kysely does not trust SQLite with this, and would leave a migration half done after a crash. */
 class TransactionalAdapter extends SqliteAdapter {
@@ -56,11 +49,15 @@ class Dialect extends SqliteDialect {
   }
 }
 
+export function databaseFile(dataDir: string): string {
+  return join(dataDir, "mailbell.db");
+}
+
 export function openSqlite(dataDir: string, guest: boolean): Engine {
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });
   if (statSync(dataDir).mode & 0o077) chmodSync(dataDir, 0o700);
   const lock = guest ? undefined : lockFolder(dataDir);
-  const database = openPrivately(join(dataDir, "mailbell.db"));
+  const database = openPrivately(databaseFile(dataDir));
   database.pragma("journal_mode = WAL");
   // A post's id must be on disk before the post is sent, even if the power fails.
   database.pragma("synchronous = FULL");
@@ -70,6 +67,11 @@ export function openSqlite(dataDir: string, guest: boolean): Engine {
   const db = new Kysely<Tables>({ dialect: new Dialect(database) });
   return {
     db,
+    isShared: false,
+    lost: new AbortController().signal,
+    broadcast: async () => undefined,
+    onBroadcast: () => undefined,
+    problemOf: storageProblem,
     scrub: () => void database.pragma("wal_checkpoint(TRUNCATE)"),
     async close(): Promise<void> {
       await db.destroy();

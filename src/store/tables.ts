@@ -62,6 +62,7 @@ export interface Tables {
     trust: "blind" | "verified" | "refused";
     sessions: string;
   };
+  outages: { mailbox: string; message: string; since: number };
   rooms: { jid: string; content: string };
   undo: { id: Generated<number>; conversation: string; author: string; steps: string; done_at: number };
   drafts: { conversation: string; author: string; content: string; sending: number; saved_at: number };

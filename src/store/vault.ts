@@ -42,7 +42,7 @@ export class StoreVault {
       this.#store.transaction(async ({ db }) => {
         const taken = await db
           .updateTable("secrets")
-          .set({ busy_until })
+          .set({ busy_until: Math.ceil(busy_until) })
           .where("name", "=", name)
           .where("busy_until", "<=", ifFreeAt)
           .executeTakeFirst();

@@ -30,6 +30,7 @@ interface ChatEvents {
   shortfall: [jid: string, text: string];
   /** The room had drifted from its plan. */
   restored: [jid: string, changes: readonly string[]];
+  left: [jid: string];
   invitation: [invitation: Invitation];
   message: [message: Incoming];
   /** A direct message came back, perhaps long after the bot's own server took it. */
@@ -44,7 +45,8 @@ interface ChatEvents {
 export class Chat extends EventEmitter<ChatEvents> {
   /** The forms that a person may use. */
   offerTo: (jid: string) => readonly AdHocCommand[] = () => [];
-  readonly #options: ChatOptions;
+  #options: ChatOptions;
+  #spell = new AbortController();
   #plans: readonly RoomPlan[] = [];
   readonly #roomStates = new Map<string, RoomState>();
   #link: Link | undefined;
@@ -54,15 +56,34 @@ export class Chat extends EventEmitter<ChatEvents> {
     this.#options = options;
   }
 
-  run(signal: AbortSignal): Promise<void> {
-    const gate = new LoginGate(this.#options.credentials);
-    return supervise(signal, {
-      attempt: async (up) => this.#serve(await gate.pass(() => connect(this.#options)), signal, up),
-      report: (problem) => this.emit("link", problem),
-    });
+  /** `confirmTurn` comes before each login, which would put out whichever process has the turn now. */
+  async run(signal: AbortSignal, confirmTurn: () => Promise<unknown>): Promise<void> {
+    const stop = (): void => this.#spell.abort();
+    signal.addEventListener("abort", stop);
+    while (!signal.aborted) {
+      this.#spell = new AbortController();
+      const [options, spell] = [this.#options, this.#spell.signal];
+      const gate = new LoginGate(options.credentials);
+      await supervise(spell, {
+        attempt: async (up) =>
+          this.#serve(await gate.pass(() => confirmTurn().then(() => connect(options))), spell, up),
+        report: (problem) => this.emit("link", problem),
+      });
+    }
+  }
+
+  /** Logs in anew. */
+  reconfigure(options: ChatOptions): void {
+    this.#options = options;
+    this.#spell.abort();
   }
 
   keepRooms(plans: readonly RoomPlan[]): void {
+    const kept = new Set(plans.map(({ jid }) => jid));
+    for (const { jid } of this.#plans.filter((plan) => !kept.has(plan.jid))) {
+      this.#roomStates.delete(jid);
+      this.emit("left", jid);
+    }
     this.#plans = plans;
     this.#link?.keepRooms(plans);
   }

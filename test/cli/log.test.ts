@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { masker } from "../../src/cli/log.js";
+import { Masker } from "../../src/cli/log.js";
+
+const masker = (secrets) => (line) => new Masker().add(secrets).mask(line);
 
 test("a secret is masked, and the line stays JSON", () => {
   const secret = fc.string({ unit: fc.constantFrom('"', "\\", "$&", "p", "ü", ":"), minLength: 4 });

@@ -79,14 +79,16 @@ test("every room has settings, and ROOM_* applies to the only one", async () => 
   expect((await folder().load({ ...env, ROOM_ARCHIVE: "No" })).room).toEqual([{ ...room, archive: false }]);
 });
 
-test("lists every secret, longest first", async () => {
+test("lists every secret", async () => {
   const oauth = {
     MAIL_OAUTH_CLIENT_ID: "id",
     MAIL_OAUTH_CLIENT_SECRET: "cs",
     MAIL_OAUTH_REFRESH_TOKEN: "ref",
   };
   const config = await folder().load({ ...ENV, ...oauth, XMPP_OAUTH_ACCESS_TOKEN: "a-long-access-token" });
-  expect(secretsOf(config)).toEqual(["a-long-access-token", "chat-secret", "mail-secret", "ref", "cs"]);
+  expect(new Set(secretsOf(config))).toEqual(
+    new Set(["a-long-access-token", "chat-secret", "mail-secret", "ref", "cs"]),
+  );
 });
 
 describe("sources", () => {

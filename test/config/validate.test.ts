@@ -8,7 +8,7 @@ const matching = (...patterns: RegExp[]) => patterns.map((pattern) => expect.str
 
 test("lists all of a TOML file's mistakes at once, those across keys too", async () => {
   const { mistakes } = folder({
-    "mailbell.toml": `database_url = "postgres://u:p@db/x"
+    "mailbell.toml": `database_url = "postgres://u:p@db/x?sslmode=disable"
 max_burst = -1
 [xmpp]
 jid = "bot"
@@ -29,10 +29,10 @@ match = "x"`,
   });
   expect(await mistakes()).toEqual(
     matching(
-      /^database_url: not supported by this version/,
       /^xmpp.pasword: unknown key; did you mean xmpp.password\?/,
       /^mailbox.password in \[\[mailbox]] number 2: refers to UNSET, which is not set/,
       /^mailbox.admins .*: belongs at the top/,
+      /^database_url: must use sslmode=verify-full/,
       /^max_burst: must be a whole number, 0 or more/,
       /^xmpp.jid: must be a chat address/,
       /^mailbox.password .* 1: must be text, in quotes/,
@@ -58,7 +58,7 @@ test.each<[NodeJS.ProcessEnv, RegExp]>([
   [{ MAIL_ROOMS: "a@r.org,b@r.org", ROOM_ARCHIVE: "no" }, /^ROOM_JID: is missing/],
   [{ MAIL_ROOMS: "a@r.org", ROOM_ARCHIVE: "maybe" }, /^ROOM_ARCHIVE: must be true or false/],
   [{ MAILBELL_CONNECT_TIMEOUT: "15s" }, /^MAILBELL_CONNECT_TIMEOUT: must be a number of seconds/],
-  [{ MAILBELL_HTTP_LISTEN: ":9464" }, /^MAILBELL_HTTP_LISTEN: not supported by this version/],
+  [{ MAILBELL_HTTP_LISTEN: "localhost" }, /^MAILBELL_HTTP_LISTEN: must be an address and a port/],
   [{ MAIL_FOLDER: "Work" }, /^MAIL_FOLDER: .*did you mean MAIL_FOLDERS\?/],
   [{ MAIL_PASWORD_FILE: "x" }, /did you mean MAIL_PASSWORD_FILE\?/],
   [{ MAIL_PASSWORD_FIEL: "x" }, /did you mean MAIL_PASSWORD_FILE\?/],

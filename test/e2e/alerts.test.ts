@@ -9,7 +9,7 @@ const untilHeld = (chat, count) =>
   eventually(`${count} are held`, async () => (await chat.asks("status")).includes(`🔕 ${count} mail`));
 
 describe.each(servers)("on %s", (server) => {
-  const test = testOn(server);
+  const test = testOn(server, { postgres: server === "prosody" });
 
   test("rules route, ignore and hold, and a room that a rule sends to cannot search", async ({
     world,

@@ -8,7 +8,7 @@ const NAME = "muc#roomconfig_roomname";
 const MEMBERS_ONLY = "muc#roomconfig_membersonly";
 
 describe.each(servers)("on %s", (server) => {
-  const test = testOn(server);
+  const test = testOn(server, { postgres: server === "prosody" });
 
   test("an admin creates, fills, sets and links a room", async ({
     world,

@@ -78,6 +78,12 @@ export class Bot {
     return Math.round(Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)?.[1]) / 1024);
   }
 
+  /** Processor time used so far. */
+  get cpuSeconds(): number {
+    const fields = readFileSync(`/proc/${this.pid}/stat`, "utf8").replace(/.*\) /, "").split(" ");
+    return (Number(fields[11]) + Number(fields[12])) / 100;
+  }
+
   /** With 0, every write to a file fails, as on a full disk. */
   limitFileSize(bytes: number | "unlimited"): void {
     execFileSync("prlimit", ["--pid", String(this.pid), `--fsize=${bytes}:`]);
@@ -95,8 +101,8 @@ export class Bot {
   /** Starts the process, and waits for nothing. */
   launch(): this {
     if (this.#runs.some((run) => !run.exit)) throw new Error("The bot is already running.");
-    const { config, env, args = ["run"], entry = process.env.MAILBELL_ENTRY || BUILT_ENTRY } = this.options;
-    if (config) writeFileSync(join(this.dir, "mailbell.toml"), stringify(config), { mode: 0o600 });
+    const { env, args = ["run"], entry = process.env.MAILBELL_ENTRY || BUILT_ENTRY } = this.options;
+    this.#writeConfig();
     const command = [process.execPath, resolve(entry), ...args];
     const [program = "", ...rest] = this.options.terminal
       ? ["script", "-qefc", `stty cols 200 rows 50; exec '${command.join("' '")}'`, "/dev/null"]
@@ -167,6 +173,23 @@ export class Bot {
   async restart(): Promise<void> {
     await this.stop();
     await this.launch().ready();
+  }
+
+  /** Has it take up `options.config` as that is now, and returns what it logs of that. */
+  async reload(): Promise<string> {
+    const from = this.#latest().lines.length;
+    this.#writeConfig();
+    this.signal("SIGHUP");
+    return (await this.logged(/reloaded|old configuration/, undefined, from)).msg ?? "";
+  }
+
+  signal(name: NodeJS.Signals): void {
+    this.#latest().child.kill(name);
+  }
+
+  #writeConfig(): void {
+    const { config } = this.options;
+    if (config) writeFileSync(join(this.dir, "mailbell.toml"), stringify(config), { mode: 0o600 });
   }
 
   #latest(): Run {

@@ -75,7 +75,11 @@ const withSharedWorlds = base.extend<{ sharedWorlds: Map<string, Promise<World>>
 
 export function testOn(
   server: XmppServerName | null,
-  { ownWorld = false, ...rest }: Omit<WorldOptions, "xmpp"> & { ownWorld?: boolean } = {},
+  {
+    ownWorld = false,
+    postgres = false,
+    ...rest
+  }: Omit<WorldOptions, "xmpp"> & { ownWorld?: boolean; postgres?: boolean } = {},
 ): TestAPI<Fixtures>["concurrent"] {
   const options = { xmpp: server, ...rest };
 
@@ -101,8 +105,11 @@ export function testOn(
     admin: async ({ person }, use) => use(await person("admin")),
     room: ({ world }, use) => use(world.room(unique("support"))),
     botJid: async ({ world }, use) => use(await world.addUser(unique("bot"))),
-    config: ({ world, botJid, admin, inbox, room }, use) =>
-      use(botConfig(world, { botJid, admin: admin.jid, inbox, rooms: [room] })),
+    config: async ({ world, botJid, admin, inbox, room }, use) =>
+      use({
+        ...botConfig(world, { botJid, admin: admin.jid, inbox, rooms: [room] }),
+        ...(postgres && { database_url: await world.postgres.newDatabase() }),
+      }),
     links: async ({ world, config }, use) => {
       const [chat, mail] = await Promise.all([
         FaultyLink.to(world.urls.xmpp),

@@ -17,6 +17,7 @@ const NAMES = [
   "relay",
   "pop3",
   "pop3s",
+  "postgres",
 ] as const;
 export type Ports = Record<(typeof NAMES)[number], number>;
 

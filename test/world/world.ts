@@ -14,6 +14,7 @@ import { Relay } from "./relay.js";
 import { Sandbox } from "./sandbox.js";
 import { Dovecot } from "./servers/dovecot.js";
 import { Ejabberd } from "./servers/ejabberd.js";
+import { Postgres } from "./servers/postgres.js";
 import { Prosody } from "./servers/prosody.js";
 import type { XmppServer } from "./servers/server.js";
 
@@ -29,6 +30,7 @@ export class World {
   readonly urls: Record<(typeof SCHEMES)[number], string>;
   readonly issuer: TokenIssuer;
   readonly dovecot: Dovecot;
+  readonly postgres: Postgres;
   readonly relay: Relay;
   readonly #xmpp: XmppServer | undefined;
   readonly #people = new Map<string, Person>();
@@ -56,6 +58,7 @@ export class World {
     this.relay = new Relay(this.ports.relay);
     this.issuer = new TokenIssuer(this.ports.issuer);
     this.dovecot = new Dovecot(this);
+    this.postgres = new Postgres(this);
     if (settings.xmpp) {
       this.#xmpp = settings.xmpp === "ejabberd" ? new Ejabberd(this) : new Prosody(this);
       this.#xmpp.afterStart = () => Promise.all([...this.#people.values()].map((one) => one.comeBack()));

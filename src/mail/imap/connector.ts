@@ -1,5 +1,6 @@
 import { ImapFlow, type ImapFlowOptions, type MailboxObject } from "imapflow";
 import { LoginGate, LoginRefused } from "../../auth/login-gate.js";
+import { Crowd } from "../../common/crowd.js";
 import { timedOut } from "../../common/network.js";
 import { fieldOf, Problem } from "../../common/problem.js";
 import { withDeadline } from "../../common/timing.js";
@@ -15,6 +16,9 @@ declare module "imapflow" {
 
 /** RFC 5530 codes that say nothing against the credentials. */
 const TEMPORARY = ["UNAVAILABLE", "INUSE", "LIMIT", "SERVERBUG", "OVERQUOTA"];
+
+/** Thousands of logins at once would all time out. */
+const LOGINS = new Crowd(16, 2_000);
 
 type Tuning = Pick<ImapFlowOptions, "autoIdleDelay" | "disableAutoIdle" | "socketTimeout">;
 
@@ -43,7 +47,7 @@ export class Connector {
 
   connect(tuning: Tuning): Promise<ImapFlow> {
     return this.#gate.pass(() =>
-      this.#logIn(this.#username, tuning).catch(async (error: unknown) => {
+      LOGINS.run(() => this.#logIn(this.#username, tuning)).catch(async (error: unknown) => {
         // iCloud knows some accounts only by the name before the @.
         const short = this.#username.replace(/@.*/, "");
         if (

@@ -95,6 +95,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       trust: "text",
       sessions: "text",
     }),
+    keyed("outages", ["mailbox"], { mailbox: "text", message: "text", since: "bigint" }),
     keyed("rooms", ["jid"], { jid: "text", content: "text" }),
     serial("undo", { conversation: "text", author: "text", steps: "text", done_at: "bigint" }),
     keyed("drafts", ["conversation", "author"], {

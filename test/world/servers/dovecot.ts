@@ -62,6 +62,10 @@ default_internal_user = ${user}
 default_internal_group = ${group}
 default_login_user = ${user}
 first_valid_uid = 1
+default_client_limit = 50000
+service imap {
+  process_limit = 20000
+}
 ssl = ${settings.imapStarttls ? "yes" : "no"}
 ssl_cert = <${sandbox.path("server.pem")}
 ssl_key = <${sandbox.path("server.key")}

@@ -36,6 +36,7 @@ export abstract class Server {
   abstract readonly name: string;
   /** Awaited at the end of each start. */
   afterStart: () => Promise<unknown> = async () => {};
+  protected readonly stopSignal: NodeJS.Signals = "SIGTERM";
   #child: Child | undefined;
   #output = "";
 
@@ -69,7 +70,7 @@ export abstract class Server {
 
   async stop(): Promise<void> {
     const impatience = setTimeout(() => this.#child?.kill("SIGKILL"), GRACE_MS);
-    await this.#end("SIGTERM");
+    await this.#end(this.stopSignal);
     clearTimeout(impatience);
   }
 
