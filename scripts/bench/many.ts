@@ -13,6 +13,7 @@ const IDLE_SECONDS = 60;
 interface Costs {
   startSeconds: number;
   mb: number;
+  restingMb: number;
   idlePercent: number;
   latencyMs: number;
 }
@@ -40,7 +41,8 @@ async function costsOf(contestant: Contestant): Promise<Costs> {
   const costs = {
     startSeconds: startMs / 1000,
     latencyMs,
-    mb: bot.memoryMb("VmRSS"),
+    mb: bot.memoryMb("VmHWM"),
+    restingMb: bot.memoryMb("VmRSS"),
     idlePercent: (100 * (bot.cpuSeconds - before)) / IDLE_SECONDS,
   };
   await bot.stop();
@@ -63,7 +65,8 @@ export async function manyMailboxes(world: World): Promise<Row[]> {
   };
   return [
     row("start", "s", "startSeconds", 0.6 * theirs.startSeconds),
-    row("memory", "MiB", "mb", 1.3 * theirs.mb),
+    row("peak memory", "MiB", "mb", 1.3 * theirs.mb),
+    row("memory at rest", "MiB", "restingMb", 1.3 * theirs.restingMb),
     latencyRow("1,000 mailboxes: latency", [ours.latencyMs, theirs.latencyMs], 1.05),
     { ...row("idle CPU", "%", "idlePercent", 2), against: "one core", reference: 100 },
   ];
@@ -87,7 +90,7 @@ export async function growth(world: World): Promise<Row[]> {
   };
   return [
     row("start", "s", "startSeconds"),
-    row("memory", "MiB", "mb"),
+    row("peak memory", "MiB", "mb"),
     row("idle CPU", "%", "idlePercent"),
     row("latency", "ms", "latencyMs", 1.05),
   ];

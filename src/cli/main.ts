@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // Each subcommand is loaded only when it is run, as some bring heavy libraries.
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { fieldOf, messageOf, Problem } from "../common/problem.js";
 import { VERSION } from "../common/version.js";
@@ -26,6 +27,9 @@ program
   .option(...CONFIG)
   .option("--debug", "log the XMPP and IMAP wire, with secrets masked")
   .action(async (options) => {
+    // A bot mostly waits, so a small heap serves it better than a fast one.
+    for (const flag of ["--semi-space-growth-factor=1", "--heap-growing-percent=30"])
+      setFlagsFromString(flag);
     exitCode = await (await import("./run.js")).run(options);
   });
 

@@ -35,39 +35,42 @@ export async function announce(
     new Rules(notifier, mailbox, matching),
   );
 
-  await store.transaction(async (tx) => {
-    turn.throwIfAborted();
-    await claimMails(tx, old);
-    // Another folder's watcher may have claimed the same mail while this one was reading it.
-    const claimed = await claimMails(
-      tx,
-      fresh.map(({ ref }) => ref),
-    );
-    const mails = fresh.flatMap(({ ref, ...rest }) => {
-      const mailId = claimed.get(ref.identity);
-      claimed.delete(ref.identity);
-      return mailId === undefined ? [] : [{ mailId, ...rest }];
-    });
-    for (const { mailId, routes: _, ...pending } of mails) {
-      const { fragment, from } = pending.mail;
-      if (!fragment) continue;
-      // With the sender in it, nobody else can slip a piece in.
-      const series = createHash("sha256")
-        .update(JSON.stringify([mailbox, from.address.toLowerCase(), fragment.id]))
-        .digest("base64url");
-      await saveFragment(tx, { mailId, series, number: fragment.number, total: fragment.total, pending });
-    }
-    await queueForAll(
-      tx,
-      mailbox,
-      mails.filter(({ mail }) => !mail.fragment),
-    );
-    for (const conversation of unlisted > 0 ? notifier.audience.conversationsOf(mailbox) : []) {
-      const text = `📬 At least ${counted(unlisted, "more new mail")} than the server would list · ${mailbox}`;
-      await queueTexts(tx, conversation, [text], mailbox);
-    }
-    await saveCursor(tx, mailbox, folder, cursor);
-  });
+  await store.transaction(
+    async (tx) => {
+      turn.throwIfAborted();
+      await claimMails(tx, old);
+      // Another folder's watcher may have claimed the same mail while this one was reading it.
+      const claimed = await claimMails(
+        tx,
+        fresh.map(({ ref }) => ref),
+      );
+      const mails = fresh.flatMap(({ ref, ...rest }) => {
+        const mailId = claimed.get(ref.identity);
+        claimed.delete(ref.identity);
+        return mailId === undefined ? [] : [{ mailId, ...rest }];
+      });
+      for (const { mailId, routes: _, ...pending } of mails) {
+        const { fragment, from } = pending.mail;
+        if (!fragment) continue;
+        // With the sender in it, nobody else can slip a piece in.
+        const series = createHash("sha256")
+          .update(JSON.stringify([mailbox, from.address.toLowerCase(), fragment.id]))
+          .digest("base64url");
+        await saveFragment(tx, { mailId, series, number: fragment.number, total: fragment.total, pending });
+      }
+      await queueForAll(
+        tx,
+        mailbox,
+        mails.filter(({ mail }) => !mail.fragment),
+      );
+      for (const conversation of unlisted > 0 ? notifier.audience.conversationsOf(mailbox) : []) {
+        const text = `📬 At least ${counted(unlisted, "more new mail")} than the server would list · ${mailbox}`;
+        await queueTexts(tx, conversation, [text], mailbox);
+      }
+      await saveCursor(tx, mailbox, folder, cursor);
+    },
+    { isRepeatable: true },
+  );
   return fresh.some(({ mail }) => mail.fragment);
 }
 

@@ -11,6 +11,8 @@ export interface Engine {
   /** Tells the other processes, if the transaction commits. */
   broadcast(db: Database, message: string): Promise<void>;
   onBroadcast(listener: (message: string) => void): void;
+  /** Runs a transaction without waiting for the disk, where that is worth it. */
+  unsynced<T>(transaction: () => Promise<T>): Promise<T>;
   /** Wipes what deleted rows have left in the files. */
   scrub(): void;
   problemOf(error: unknown): Problem;

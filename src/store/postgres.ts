@@ -63,6 +63,7 @@ export async function openPostgres(connectionString: string, guest: boolean): Pr
         ({ processId, payload }) => processId !== ownId && payload && listener(payload),
       );
     },
+    unsynced: (transaction) => transaction(),
     scrub: () => undefined,
     problemOf: (error) => (lost.signal.aborted ? lost.signal.reason : problemOf(error)),
     close,

@@ -71,6 +71,10 @@ export function openSqlite(dataDir: string, guest: boolean): Engine {
     lost: new AbortController().signal,
     broadcast: async () => undefined,
     onBroadcast: () => undefined,
+    unsynced<T>(transaction: () => Promise<T>): Promise<T> {
+      database.pragma("synchronous = NORMAL");
+      return transaction().finally(() => database.pragma("synchronous = FULL"));
+    },
     problemOf: storageProblem,
     scrub: () => void database.pragma("wal_checkpoint(TRUNCATE)"),
     async close(): Promise<void> {

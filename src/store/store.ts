@@ -86,8 +86,11 @@ export class Store extends EventEmitter<StoreEvents> {
     return new Store(engine, { ...place, secret_key: place.secret_key ?? (await keptKey()) });
   }
 
-  /** All or nothing. `work` must wait for nothing but the database, and may be run again. */
-  async transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+  /**
+   * All or nothing. `work` must wait for nothing but the database, and may be run again.
+   * One that `isRepeatable` may be lost with the power, though never without all that came after it.
+   */
+  async transaction<T>(work: (tx: Tx) => Promise<T>, { isRepeatable = false } = {}): Promise<T> {
     const engine = this.#engine;
     const events = new Map<string, Parameters<Tx["notify"]>>();
     const notify: Tx["notify"] = (...event) => void events.set(JSON.stringify(event), event);
@@ -104,7 +107,8 @@ export class Store extends EventEmitter<StoreEvents> {
       }
     }
     try {
-      const result = await this.#turns.run(() => engine.db.transaction().execute(attempt));
+      const run = (): Promise<T> => engine.db.transaction().execute(attempt);
+      const result = await this.#turns.run(isRepeatable ? () => engine.unsynced(run) : run);
       this.written.ring();
       for (const [event, name] of events.values()) this.emit(event, name);
       return result;

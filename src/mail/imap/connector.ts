@@ -1,3 +1,4 @@
+import { createSecureContext } from "node:tls";
 import { ImapFlow, type ImapFlowOptions, type MailboxObject } from "imapflow";
 import { LoginGate, LoginRefused } from "../../auth/login-gate.js";
 import { Crowd } from "../../common/crowd.js";
@@ -19,6 +20,8 @@ const TEMPORARY = ["UNAVAILABLE", "INUSE", "LIMIT", "SERVERBUG", "OVERQUOTA"];
 
 /** Thousands of logins at once would all time out. */
 const LOGINS = new Crowd(16, 2_000);
+/** One for all connections, as each would otherwise make its own. */
+const TLS_CONTEXT = createSecureContext();
 
 type Tuning = Pick<ImapFlowOptions, "autoIdleDelay" | "disableAutoIdle" | "socketTimeout">;
 
@@ -69,6 +72,7 @@ export class Connector {
     const client = new ImapFlow({
       ...this.#address,
       ...tuning,
+      tls: { secureContext: TLS_CONTEXT },
       auth: {
         user: username,
         ...(credentials.kind === "token" ? { accessToken: secret } : { pass: secret }),

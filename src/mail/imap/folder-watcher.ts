@@ -85,10 +85,11 @@ export class FolderWatcher {
       const news = new Bell();
       client.on("exists", () => news.ring()).on("close", () => news.ring());
       client.on("exists", onActivity).on("flags", onActivity).on("expunge", onActivity);
-      const { uidValidity } = await connector.select(client, this.path, true);
+      const { uidValidity, uidNext } = await connector.select(client, this.path, true);
       const folder = { client, path: this.path, uidValidity: String(uidValidity) };
       const canIdle = client.capabilities.has("IDLE") || client.capabilities.has("IMAP4rev2");
-      let cursor = await reader.catchUp(folder, await reader.resume(folder));
+      let cursor = await reader.resume(folder);
+      if (cursor.next !== uidNext) cursor = await reader.catchUp(folder, cursor);
       this.#state = folder;
       up();
       onActivity();
