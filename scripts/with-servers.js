@@ -1,14 +1,11 @@
 // Usage: node scripts/with-servers.js SCRIPT.ts [ARGS]
 // Sets everything up, then runs a script that needs the servers. It runs in this process, where Ctrl-C reaches it.
 import { pathToFileURL } from "node:url";
-import { build, installDependencies } from "./setup/project.js";
-import { installServers } from "./setup/servers.js";
+import { setUp } from "./setup/all.js";
 import { fail } from "./setup/shell.js";
 
-const obstacle = await installServers();
+const obstacle = await setUp();
 if (obstacle) fail(`This needs real servers.\n${obstacle}`);
-installDependencies();
-build();
 
 const { register } = await import("tsx/esm/api");
 register();

@@ -7,7 +7,7 @@ import { median, type Row } from "./figures.js";
 const ROUNDS = 21;
 const LARGE_ROUNDS = 7;
 /** Long enough for a mail not to count as part of a burst, and for both bots to be idle. */
-export const REST_MS = 300;
+const REST_MS = 300;
 
 /** Medians, measured by turns so that the machine's moods hit all alike. */
 export async function byTurns(rounds: number, ...measures: (() => Promise<number>)[]): Promise<number[]> {

@@ -43,7 +43,7 @@ if [ ! -e "$policy" ] && [ ! -L "$policy" ]; then
   chmod 755 "$policy"
 fi
 
-echo "Installing; this takes about a minute."
+echo "Installing; this takes a minute or two."
 apt-get -qq update || echo "Could not refresh every package list; trying with the lists at hand." >&2
 if ! output=$(apt-get -qq -o DPkg::Lock::Timeout=120 -o Dpkg::Use-Pty=0 install \
   --no-install-recommends --no-upgrade --no-remove "$@" </dev/null 2>&1); then

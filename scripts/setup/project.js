@@ -1,3 +1,4 @@
+// Installs the npm dependencies where they are missing or stale, and builds.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fail, probe, projectRoot, run } from "./shell.js";
@@ -24,7 +25,7 @@ function sqliteLoads() {
   return probe(process.execPath, ["-e", "require('better-sqlite3')(':memory:')"]) !== undefined;
 }
 
-export function installDependencies() {
+function installDependencies() {
   if (!matchesLockfile()) {
     console.log("Installing npm dependencies. Compiling SQLite, where needed, takes a few minutes.");
     // Unlike `npm ci`, `npm install` keeps a better-sqlite3 that is already compiled.
@@ -39,6 +40,5 @@ export function installDependencies() {
   if (!sqliteLoads()) fail(`better-sqlite3 could not be built.\n${COMPILER_HINT}`);
 }
 
-export function build() {
-  if (run("npm", ["run", "--silent", "build"]) !== 0) fail("The build failed; the errors are above.");
-}
+installDependencies();
+if (run("npm", ["run", "--silent", "build"]) !== 0) fail("The build failed; the errors are above.");

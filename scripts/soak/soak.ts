@@ -19,7 +19,7 @@ export interface SoakPlan {
   processes?: number;
 }
 
-export interface Tally {
+interface Tally {
   lost: number;
   repeated: number;
   outOfOrder: number;

@@ -1,6 +1,6 @@
 import type { Grant, OAuthClient, Tokens } from "./grant.js";
 
-export interface CodeRequest {
+interface CodeRequest {
   readonly redirectUri: string;
   readonly state: string;
   readonly verifier: string;

@@ -13,6 +13,7 @@ import type { Meter } from "../notify/notifier.js";
 import { Keychain } from "../notify/omemo/keychain.js";
 import { reviewRooms } from "../notify/rooms.js";
 import { dropUnentitledMessages } from "../notify/sender.js";
+import { backlogs } from "../store/outbox.js";
 import type { Store } from "../store/store.js";
 import { StoreVault } from "../store/vault.js";
 import { Chat, type ChatOptions } from "../xmpp/chat.js";
@@ -74,6 +75,9 @@ export async function assemble(first: Config, store: Store, meter: Meter, log: L
       chat.reconfigure(chatOptions(config));
     await reviewRooms(services);
     await dropUnentitledMessages(services);
+    await store.transaction(async (tx) => {
+      for (const { conversation } of await backlogs(tx)) tx.notify("text", conversation);
+    });
   }
   return { services, reconfigure };
 }

@@ -18,7 +18,7 @@ export interface Question {
 
 export const isInteractive = Boolean(process.stdin.isTTY && process.stdout.isTTY);
 
-export class Cancelled extends Problem {}
+class Cancelled extends Problem {}
 
 function unlessCancelled<T>(answer: T | symbol): T {
   if (typeof answer === "symbol") throw new Cancelled("Cancelled.");

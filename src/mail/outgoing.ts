@@ -6,7 +6,7 @@ import type { MailboxConfig } from "../config/schema.js";
 import type { MailFile } from "../message/attachments.js";
 import type { Address } from "../message/summary.js";
 
-export const MAX_FORWARDED_MB = 50;
+const MAX_FORWARDED_MB = 50;
 
 export interface Outgoing {
   readonly to: readonly Address[];

@@ -2,7 +2,7 @@
 import { Problem } from "../common/problem.js";
 import { wireOfBytes } from "./bytes.js";
 
-export const MAX_SAVED_MAIL_MB = 150;
+const MAX_SAVED_MAIL_MB = 150;
 /** With a date, as some programs do not quote a line of text that starts with "From ". */
 const SEPARATOR = /^From \S+ +(.*\d:\d\d.*)/;
 const LEADING_BLANKS = /^(?:\xef\xbb\xbf)*\s*/;

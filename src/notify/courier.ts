@@ -45,7 +45,7 @@ interface Recipients {
  * is sent, and one that may have got through is looked up in the archive before it is sent again.
  */
 export class Courier {
-  readonly #destination: Destination;
+  readonly #conversation: string;
   readonly #options: CourierOptions;
   readonly #work = new Bell();
   readonly #retry = new Bell();
@@ -58,11 +58,11 @@ export class Courier {
   #refusals = 0;
   #explained = "";
 
-  constructor(destination: Destination, options: CourierOptions) {
-    this.#destination = destination;
+  constructor(conversation: string, options: CourierOptions) {
+    this.#conversation = conversation;
     this.#options = options;
     // A refused direct message may still land in its reader's archive, once for each try.
-    this.#backoff = new Backoff(500, destination.isRoom ? 30_000 : 15 * 60_000);
+    this.#backoff = new Backoff(500, this.#destination.isRoom ? 30_000 : 15 * 60_000);
   }
 
   wake(kind: "mail" | "text"): void {
@@ -107,8 +107,14 @@ export class Courier {
     await this.#record().catch(() => undefined);
   }
 
+  get #destination(): Destination {
+    return this.#options.notifier.audience.destination(this.#conversation);
+  }
+
+  /** Another process may queue for someone whom this one's configuration does not know, or not yet. */
   get #isReachable(): boolean {
-    return this.#options.notifier.chat.canReach(this.#destination);
+    const { audience, chat } = this.#options.notifier;
+    return audience.isKnown(this.#conversation) && chat.canReach(this.#destination);
   }
 
   /** Returns how long there is nothing to do. */

@@ -15,7 +15,7 @@ export async function drainOutbox(
   options: Omit<CourierOptions, "pacer">,
   signal: AbortSignal,
 ): Promise<void> {
-  const { store, chat, audience, log } = options.notifier;
+  const { store, chat, log } = options.notifier;
   const courierOptions = { ...options, pacer: new Pacer() };
   const couriers = new Map<string, Courier>();
   const running: Promise<void>[] = [];
@@ -23,7 +23,7 @@ export async function drainOutbox(
   function courierOf(conversation: string): Courier {
     let courier = couriers.get(conversation);
     if (!courier) {
-      courier = new Courier(audience.destination(conversation), courierOptions);
+      courier = new Courier(conversation, courierOptions);
       couriers.set(conversation, courier);
       running.push(courier.run(signal));
     }

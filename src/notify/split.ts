@@ -1,5 +1,5 @@
 /** Far below any server's stanza limit, and a few seconds of the strictest stock rate limit. */
-export const MESSAGE_BYTES = 8_000;
+const MESSAGE_BYTES = 8_000;
 const QUOTE = "> ";
 
 /** Bytes that a text takes in XML. */

@@ -1,10 +1,10 @@
 import { type Migration, Migrator } from "kysely";
 import { Problem } from "../common/problem.js";
-import * as initial from "./migrations/001-initial.js";
+import { up as initial } from "./migrations/001-initial.js";
 import type { Database } from "./tables.js";
 
 /** A released migration is never edited: add another. */
-const MIGRATIONS: Record<string, Migration> = { "001-initial": initial };
+const MIGRATIONS: Record<string, Migration> = { "001-initial": { up: initial } };
 
 export async function migrate(db: Database): Promise<void> {
   const migrator = new Migrator({ db, provider: { getMigrations: async () => MIGRATIONS } });

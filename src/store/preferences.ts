@@ -4,7 +4,7 @@ import type { Tx } from "./store.js";
 export type Action = "notify" | "urgent" | "digest" | "ignore";
 export type Privacy = "full" | "headers" | "count";
 
-export type Policy = "auto" | "required" | "off";
+type Policy = "auto" | "required" | "off";
 
 export interface OwnRule {
   readonly match: string;

@@ -1,7 +1,7 @@
 import type { Tx } from "./store.js";
 
 /** A mail's number works, and the mail is known when it moves, until this many newer ones have been met. */
-export const MAILS_KEPT_PER_MAILBOX = 50_000;
+const MAILS_KEPT_PER_MAILBOX = 50_000;
 const LEARNED_CONTACTS_KEPT = 100_000;
 const DAY_MS = 24 * 3_600_000;
 export const COMMANDS_KEPT_MS = 7 * DAY_MS;

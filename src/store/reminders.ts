@@ -2,7 +2,7 @@
 import type { MailKey } from "./mails.js";
 import type { Tx } from "./store.js";
 
-export type ReminderKind = "snooze" | "unclaimed";
+type ReminderKind = "snooze" | "unclaimed";
 
 export interface Reminder {
   readonly conversation: string;

@@ -9,7 +9,7 @@ import type { Endpoint } from "./endpoints.js";
 /** Outside XML 1.0's characters. Any one of them makes the server close the stream. */
 const NOT_XML = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 
-export function xmlSafe(text: string): string {
+function xmlSafe(text: string): string {
   return text.replace(NOT_XML, "\uFFFD");
 }
 

@@ -4,7 +4,7 @@ import type { World } from "./world.js";
 // These mirror the TOML, and take any other key too: a test may want a wrong one.
 type Table = Record<string, unknown>;
 
-export interface OAuthConfig extends Table {
+interface OAuthConfig extends Table {
   token_url?: string;
   refresh_token?: string;
   access_token?: string;
@@ -29,7 +29,7 @@ export interface BotConfig extends Table {
   room?: (Table & { jid: string; members?: string[] })[];
 }
 
-export function oauthConfig(world: World, user: string): OAuthConfig {
+function oauthConfig(world: World, user: string): OAuthConfig {
   return {
     token_url: world.issuer.tokenUrl,
     client_id: "mailbell",

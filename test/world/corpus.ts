@@ -5,7 +5,7 @@ import type { MailFields } from "./mail.js";
 const daysAgo = (days: number): Date => new Date(Date.now() - days * 86_400_000);
 const day = (date: Date): string => date.toISOString().slice(0, 10);
 
-export const CORPUS: { mail: MailFields; days: number; flags?: string[]; folder?: string }[] = [
+const CORPUS: { mail: MailFields; days: number; flags?: string[]; folder?: string }[] = [
   {
     days: 40,
     flags: ["\\Seen"],

@@ -1,7 +1,7 @@
 export const xmppServers = ["ejabberd", "prosody"] as const;
 export type XmppServerName = (typeof xmppServers)[number];
 
-export const mechanisms = ["X-OAUTH2", "OAUTHBEARER", "SCRAM-SHA-1", "PLAIN"] as const;
+const mechanisms = ["X-OAUTH2", "OAUTHBEARER", "SCRAM-SHA-1", "PLAIN"] as const;
 export type Mechanism = (typeof mechanisms)[number];
 
 export interface WorldOptions {

@@ -1,7 +1,7 @@
 // RFC 1939 §3: a status line, and for some commands lines up to a lone dot.
 import { Problem } from "../../common/problem.js";
 
-export const MAX_REPLY_MB = 200;
+const MAX_REPLY_MB = 200;
 const END = "\r\n.\r\n";
 
 export interface Reply {

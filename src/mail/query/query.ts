@@ -18,12 +18,12 @@ export interface FolderTerm {
   readonly name: string;
 }
 
-export interface MailboxTerm {
+interface MailboxTerm {
   readonly kind: "mailbox";
   readonly name: string;
 }
 
-export type Term = MailTerm | FolderTerm | MailboxTerm;
+type Term = MailTerm | FolderTerm | MailboxTerm;
 
 /** A search, free of any protocol. */
 export type Query = Formula<Term>;

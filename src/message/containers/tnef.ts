@@ -27,7 +27,7 @@ export interface Tnef {
   html: string;
 }
 
-export function isTnef(bytes: Buffer): boolean {
+function isTnef(bytes: Buffer): boolean {
   return bytes.subarray(0, 4).equals(SIGNATURE);
 }
 

@@ -118,7 +118,7 @@ function unescapeText(_: string, character: string): string {
 }
 
 /** As the parser left it, since its typed values throw on a bad date. */
-export function textOf(component: ICAL.Component, name: string): string {
+function textOf(component: ICAL.Component, name: string): string {
   const value: unknown = component.getFirstProperty(name)?.jCal[3];
   return typeof value === "string" || typeof value === "number" ? String(value) : "";
 }

@@ -5,10 +5,14 @@ import { attribute, bareOf, resourceOf } from "../stanza.js";
 import { NS_MUC_USER } from "./join.js";
 import { MEMBERSHIPS } from "./owner.js";
 
+/** Not every server tells of a change to someone who is away. */
+const LIST_LIFE_MS = 60_000;
+
 export class Occupants {
   /** By bare JID, of those who are away too, as far as the room has told. */
   readonly affiliations = new Map<string, string>();
   readonly #byNickname = new Map<string, { readonly jid: string; readonly affiliation: string }>();
+  #listedUntil = 0;
 
   /** Takes a presence, or a message from the room itself. True if it tells of someone who does not belong. */
   update(stanza: Element): boolean {
@@ -38,6 +42,24 @@ export class Occupants {
     return !MEMBERSHIPS.includes(this.affiliations.get(jid) ?? "member");
   }
 
+  /** Undefined if the room keeps its lists to itself. */
+  async members(
+    fetchList: () => Promise<ReadonlyMap<string, string> | undefined>,
+  ): Promise<string[] | undefined> {
+    const { affiliations } = this;
+    if (performance.now() > this.#listedUntil) {
+      const before = new Map(affiliations);
+      const listed = await fetchList();
+      if (!listed) return undefined;
+      for (const jid of new Set([...before.keys(), ...listed.keys()])) {
+        // What the room has told meanwhile is newer than its list.
+        if (affiliations.get(jid) === before.get(jid)) affiliations.set(jid, listed.get(jid) ?? "none");
+      }
+      this.#listedUntil = performance.now() + LIST_LIFE_MS;
+    }
+    return [...affiliations.keys()].filter((jid) => !this.hasLostMembership(jid));
+  }
+
   get knowsOfNonMembers(): boolean {
     return [...this.affiliations.keys()].some((jid) => this.hasLostMembership(jid));
   }
@@ -58,5 +80,6 @@ export class Occupants {
   clear(): void {
     this.#byNickname.clear();
     this.affiliations.clear();
+    this.#listedUntil = 0;
   }
 }

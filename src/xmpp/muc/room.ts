@@ -18,7 +18,6 @@ import { Keeper, type RoomPlan } from "./set-up.js";
 
 /** Not every drift is announced by the room. */
 const RESTORE_EVERY_MS = 10 * 60_000;
-const MEMBERS_LIFE_MS = 60_000;
 
 export interface RoomState {
   /** Why nothing may be posted there now. */
@@ -54,7 +53,6 @@ export class Room {
   #topic = "";
   #isMembersOnly = false;
   #showsJids = false;
-  #membersKnownUntil = 0;
   readonly #attention = new Bell();
   #nickname = "";
   #pastHistory = false;
@@ -101,18 +99,9 @@ export class Room {
 
   /** Everybody else who may read the room, here or away. Undefined where that cannot be known. */
   async members(): Promise<string[] | undefined> {
-    const { affiliations } = this.occupants;
     if (!this.#isMembersOnly || !this.#showsJids) return undefined;
-    if (performance.now() > this.#membersKnownUntil) {
-      const listed = await fetchAffiliations(this.#session, this.#jid);
-      if (!listed) return undefined;
-      for (const jid of new Set([...affiliations.keys(), ...listed.keys()]))
-        affiliations.set(jid, listed.get(jid) ?? "none");
-      this.#membersKnownUntil = performance.now() + MEMBERS_LIFE_MS;
-    }
-    return [...affiliations.keys()].filter(
-      (jid) => jid !== this.#session.jid && !this.occupants.hasLostMembership(jid),
-    );
+    const members = await this.occupants.members(() => fetchAffiliations(this.#session, this.#jid));
+    return members?.filter((jid) => jid !== this.#session.jid);
   }
 
   replan(plan: RoomPlan): void {
@@ -186,7 +175,6 @@ export class Room {
     this.#pastHistory = false;
     this.lastSent = undefined;
     this.occupants.clear();
-    this.#membersKnownUntil = 0;
     const { nickname, created } = await join(session, this.#jid, this.#options.nickname);
     this.#nickname = nickname;
     this.#keeper = new Keeper(session, this.#jid);

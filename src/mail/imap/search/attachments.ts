@@ -8,7 +8,7 @@ import { type Criteria, header } from "./criteria.js";
 import { fetchEach, searchUids } from "./requests.js";
 import { UidSet } from "./uid-set.js";
 
-export const MAX_STRUCTURES_CHECKED = 1000;
+const MAX_STRUCTURES_CHECKED = 1000;
 
 /** Rules out only mail that is a single text. Apple Mail puts files even inside multipart/alternative. */
 const POSSIBLE = or([

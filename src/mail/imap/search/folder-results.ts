@@ -7,7 +7,7 @@ import { type DatedUid, fetchDates } from "./requests.js";
 import { UidSet } from "./uid-set.js";
 
 /** UIDs follow the order of filing, which is nearly that of receipt. This many are put in exact order. */
-export const SORT_WINDOW = 1000;
+const SORT_WINDOW = 1000;
 /** Enough where a sample shows the two orders to agree: a run of misfiled mail that escapes the sample fits in half of it. */
 const SMALL_WINDOW = 50;
 const SAMPLE_EVERY = 25;
