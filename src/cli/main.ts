@@ -30,6 +30,8 @@ program
     // A bot mostly waits, so a small heap serves it better than a fast one.
     for (const flag of ["--semi-space-growth-factor=1", "--heap-growing-percent=30"])
       setFlagsFromString(flag);
+    // Until the bot listens for it, a request to reload would end the process.
+    process.on("SIGHUP", () => undefined);
     exitCode = await (await import("./run.js")).run(options);
   });
 
@@ -106,6 +108,15 @@ program
   });
 
 program
+  .command("trust-reset")
+  .description("trust a person's OMEMO devices blindly again, after they have lost the verified ones")
+  .argument("<jid>")
+  .option(...CONFIG)
+  .action(async (jid, options) => {
+    exitCode = await (await import("./trust-reset.js")).resetTrust(jid, options);
+  });
+
+program
   .command("backup")
   .description("save a consistent copy of the store, also while the bot runs")
   .argument("<dir>", "a new folder")
@@ -160,7 +171,7 @@ tool(
   });
 
 tool("unseal", "restore sealed mail")
-  .argument("[query...]", `${QUERY} (default: all but the trash)`)
+  .argument("[query...]", `${QUERY} (in every folder but the trash, unless it has in:)`)
   .option("--replace", "move each sealed copy to the trash once its original is back")
   .action(async (name, words, options) => {
     exitCode = await (await import("./tools/seal.js")).unsealMail(name, words, options);

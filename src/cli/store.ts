@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { Problem } from "../common/problem.js";
 import { counted } from "../common/wording.js";
 import { ConfigError } from "../config/error.js";
@@ -16,12 +16,16 @@ export async function backup(target: string, options: { config?: string }): Prom
   let draft: string | undefined;
   try {
     mkdirSync(dirname(folder), { recursive: true });
-    draft = mkdtempSync(`${folder}.part-`);
+    // A folder that exists may be a mount point, or the only place that can be written to.
+    const isPrepared = existsSync(folder);
+    draft = mkdtempSync(isPrepared ? join(folder, ".part-") : `${folder}.part-`);
     await backUp(config, draft);
-    renameSync(draft, folder);
+    if (!isPrepared) renameSync(draft, folder);
+    else for (const name of readdirSync(draft)) renameSync(join(draft, name), join(folder, name));
   } catch (error) {
-    if (draft) rmSync(draft, { recursive: true, force: true });
     throw new Problem(`Cannot back up to ${folder}: ${fileProblem(error).message}`);
+  } finally {
+    if (draft) rmSync(draft, { recursive: true, force: true });
   }
   console.log(
     `Saved a copy in ${folder}, which works as a data_dir${config.secret_key ? " with the same secret_key" : ""}.`,

@@ -10,7 +10,7 @@ export async function sendAnswer(
   command: Command | undefined,
   answer: Answer,
 ): Promise<void> {
-  const { store, chat } = services;
+  const { store, chat, health } = services;
   const { destination } = conversation;
   const encryptFor = device && { jid: device.jid, id: device.id };
   const texts = [answer]
@@ -22,13 +22,21 @@ export async function sendAnswer(
     if (chat.canReach(destination)) for (const { body } of texts) chat.sayNow(destination, body);
   };
 
+  // The command itself has opened the room, and so stopped its outbox.
+  if (isHarmless && chat.roomState(destination.to)?.exposed) {
+    for (const { body } of texts) chat.sayNow(destination, body);
+    return;
+  }
+
   const preferences = await conversation.preferences().catch(() => undefined);
   const isEncrypted = !preferences || expectsEncryption(preferences);
   const obstacle =
     isEncrypted && !device && (await recipientsOf(services, destination).catch((error: unknown) => error));
   if (obstacle instanceof Unencryptable) {
     if (isHarmless) return sayNow();
-    chat.sayNow(destination, `🔒 ${capitalised(obstacle.message)}`);
+    // The first time, the courier says so itself.
+    if (health.outageOf({ kind: "delivery", name: destination.to }))
+      chat.sayNow(destination, `🔒 ${capitalised(obstacle.message)}`);
   }
   await store
     .transaction((tx) => queueTexts(tx, destination.to, texts))

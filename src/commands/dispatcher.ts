@@ -16,7 +16,8 @@ import { type Intent, intentsOf } from "./intent.js";
 import { RateLimit } from "./rate-limit.js";
 
 const TYPING_AFTER_MS = 400;
-const EXPOSED = "Anyone can enter this room, so I take no commands here. Make it members-only.";
+const EXPOSED =
+  'Anyone can enter this room, so I take no commands here. An admin can say "room set ROOM members-only on" in a direct chat.';
 const HIDDEN_AUTHOR =
   "This room hides who is speaking, so I take no commands here. Make it non-anonymous, or make me a moderator.";
 
@@ -95,7 +96,11 @@ export class Dispatcher {
     const { destination, author } = message;
     const verdict = this.#rateLimit.admit(author.jid ?? message.from);
     if (verdict === "ignore") return;
-    if (chat.roomState(destination.to)?.exposed) return chat.sayNow(destination, EXPOSED);
+    if (chat.roomState(destination.to)?.exposed)
+      return chat.sayNow(
+        destination,
+        EXPOSED.replace("ROOM", () => destination.to),
+      );
     if (!author.jid) return chat.sayNow(destination, HIDDEN_AUTHOR);
     if (message.decrypted?.isTrusted === false) return chat.sayNow(destination, UNTRUSTED);
 

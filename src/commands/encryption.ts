@@ -28,11 +28,12 @@ export const encryption = defineCommand({
     if (policy) {
       if (conversation.destination.isRoom && !services.audience.isAdmin(author))
         throw new Problem("In a room, only the bot's admins may change that.");
-      await requireVerified(request);
+      if (await turnsAway(request)) return [];
+      if (policy !== "required" && services.audience.requiresEncryption(conversation.jid))
+        throw new Problem("The configuration requires encryption here.");
       await choose(request, { encryption: policy, ...(policy === "off" && { wasEncrypted: undefined }) });
     }
     const now = (await conversation.preferences()).encryption;
-    if (policy && now !== policy) throw new Problem("The configuration requires encryption here.");
     const { length } = await recipientsOf(services, conversation.destination);
     if (length > 0)
       return `🔒 Encryption is ${now}: messages here are encrypted, for ${length === 1 ? "1 device" : `${length} devices`}.`;
@@ -89,17 +90,20 @@ export const distrust = defineCommand({
 });
 
 /** Once someone has verified a device, their chat server can no longer speak for them in this. */
-async function requireVerified({ services, author, device }: Request): Promise<void> {
+async function turnsAway({ services, conversation, author, device }: Request): Promise<boolean> {
   const devices = await services.store.transaction((tx) => readDevices(tx, [author]));
-  if (device?.trust === "verified" || !devices.some((each) => each.trust === "verified")) return;
-  throw new Problem(
-    'Say that from a verified device, encrypted. If you have lost them all, ask an admin for "trust reset".',
+  if (device?.trust === "verified" || !devices.some((each) => each.trust === "verified")) return false;
+  // In plain text, as they may have no device left that could read it otherwise.
+  services.chat.sayNow(
+    conversation.destination,
+    'Say that from a verified device, encrypted. If you have lost them all, ask an admin for "trust reset", or run "mailbell trust-reset" on the server.',
   );
+  return true;
 }
 
 async function judge(request: Request, verdict: "verified" | "refused"): Promise<Answer> {
   const { services, conversation, author } = request;
-  await requireVerified(request);
+  if (await turnsAway(request)) return [];
   const digits = plain(request.args)
     .replace(/[\s:]/g, "")
     .replace(/^05(?=.{64}$)/, "");
@@ -110,6 +114,14 @@ async function judge(request: Request, verdict: "verified" | "refused"): Promise
       `Give at least the first two groups of one of your devices' fingerprints. ${conversation.typed("fingerprint")} lists them.`,
     );
   }
+  const verified = all.filter((each) => each.trust === "verified");
+  // With none verified, every other device would be trusted blindly again.
+  if (
+    verdict === "refused" &&
+    verified.length > 0 &&
+    verified.every(({ identity }) => identity === device.identity)
+  )
+    throw new Problem("That is your only verified device. Verify another first.");
   await services.store.transaction((tx) => setTrust(tx, author, device.identity, verdict));
   const shown = fingerprintOf(device.identity);
   audit(request, `device ${verdict}`, { fingerprint: shown });
@@ -123,7 +135,7 @@ async function reset(request: Request): Promise<Answer> {
   const jid = value.jid.safeParse(firstWord(request.args)[1]).data;
   if (!services.audience.isAdmin(author) || !jid)
     throw new Problem('Only the bot\'s admins may do that, as in "trust reset anna@example.org".');
-  await requireVerified(request);
+  if (await turnsAway(request)) return [];
   await services.store.transaction((tx) => setTrust(tx, jid, undefined, "blind"));
   audit(request, "trust reset", { jid });
   return `All devices of ${jid} are trusted blindly again.`;

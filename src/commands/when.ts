@@ -17,11 +17,12 @@ const NAMED_TIMES = new Map(
   Object.entries({ morning: MORNING, noon: 720, afternoon: 840, evening: 1080, tonight: 1200, midnight: 0 }),
 );
 
-/** "90m", "2 hours", "1h30m"; in milliseconds. */
+/** "90m", "2 hours", "1h30m", "1h30"; in milliseconds. */
 export function parseDuration(text: string): number | undefined {
   const words = plain(text)
     .replace(/^(?:in|for) /, "")
-    .replace(/^an? /, "1 ");
+    .replace(/^an? /, "1 ")
+    .replace(/^(\d+ ?h ?\d\d)$/, "$1m");
   if (!/^(?:\d{1,6}(?:\.\d+)? ?[a-z]+ ?){1,4}$/.test(words)) return undefined;
   const pieces = [...words.matchAll(/([\d.]+) ?([a-z]+)/g)];
   const ms = pieces.reduce(

@@ -102,7 +102,7 @@ export interface OpenedMail {
   readonly role: string;
 }
 
-export type PlacedMail = ListedMail & Pick<OpenedMail, "role">;
+export type PlacedMail = ListedMail & Pick<OpenedMail, "role"> & { readonly answered?: boolean };
 
 /** Where and how a mail is to be stored. */
 export type Filing = Pick<OpenedMail, "receivedAt" | "flags" | "labels"> & { readonly place: Place };

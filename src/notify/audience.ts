@@ -87,18 +87,21 @@ export class Audience {
     return { to: conversation, isRoom: this.#rooms.has(conversation) };
   }
 
+  requiresEncryption(conversation: string): boolean {
+    return (this.#rooms.get(conversation)?.encryption ?? this.#config.encryption) === "required";
+  }
+
   /** Its own, over the configuration's. */
   async preferences(tx: Tx, conversation: string): Promise<Preferences> {
     const room = this.#rooms.get(conversation);
-    const encryption = room?.encryption ?? this.#config.encryption;
     return {
-      encryption,
+      encryption: room?.encryption ?? this.#config.encryption,
       privacy: room?.privacy ?? this.#config.privacy,
       timeZone: room?.timezone ?? this.#config.timezone,
       remindAfterMs: Math.round((room?.remind_after ?? 0) * 1000),
       ...(await readPreferences(tx, [conversation])).get(conversation),
       // Chat cannot lift what the configuration requires.
-      ...(encryption === "required" && { encryption }),
+      ...(this.requiresEncryption(conversation) && { encryption: "required" }),
     };
   }
 

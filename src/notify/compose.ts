@@ -8,15 +8,15 @@ import { type Burst, type Content, readBurst, saveBurst } from "../store/posts.j
 import type { Preferences } from "../store/preferences.js";
 import type { Tx } from "../store/store.js";
 import { threadMates } from "../store/threads.js";
-import { threadTicket } from "../store/tickets.js";
 import type { Destination } from "../xmpp/message.js";
 import { inboxHint } from "./audience.js";
 import { longDate } from "./dates.js";
 import type { Notifier } from "./notifier.js";
 import { dismiss, idsOf, take } from "./numbering.js";
+import { ownerLines } from "./owner-lines.js";
 import { isPaused } from "./schedule.js";
 import { wireSize } from "./split.js";
-import { mailLine, notification } from "./wording.js";
+import { mailLine, notification, numberSpan } from "./wording.js";
 
 export const MOST_POSTED_SINGLY = 3;
 /** Under a second of ejabberd's stock rate limit, which is how long an answer may have to wait behind it. */
@@ -101,16 +101,6 @@ async function sentLines({ tx, to, preferences }: Desk, { about }: QueuedMail): 
   return [`📤 That is the mail sent from chat${sender} on ${date}${number ? `, about #${number}` : ""}.`];
 }
 
-async function ownerLines(desk: Desk, { mailId, mail }: QueuedMail): Promise<string[]> {
-  const { owner } = (mail.references?.length && (await threadTicket(desk.tx, mailId))) || {};
-  if (!owner) return [];
-  return [
-    owner === desk.to
-      ? "👀 You claimed this thread."
-      : `👀 ${desk.notifier.chat.nameOf(desk, owner)} claimed this thread.`,
-  ];
-}
-
 function isSummary(mail: QueuedMail["mail"]): mail is Summary {
   return "kind" in mail;
 }
@@ -140,21 +130,23 @@ async function countRest(desk: Desk, first: QueuedMail, listed: number): Promise
 }
 
 async function count(desk: Desk, burst: Burst, listed: number): Promise<Content> {
-  const { tx, to, notifier } = desk;
+  const { tx, to, notifier, preferences } = desk;
   const mailboxes = new Set<string>();
-  let total = 0;
+  const numbers: number[] = [];
+  let [total, urgent] = [0, 0];
   for (;;) {
     const mails = await queuedMails(tx, to, COUNTED_AT_ONCE);
     if (mails.length === 0) break;
-    await dismiss(tx, to, mails);
+    // Where all mail is only counted, it still needs numbers to be shown or claimed by.
+    if (preferences.privacy === "count") numbers.push(...(await take(tx, to, mails, preferences)));
+    else await dismiss(tx, to, mails);
     for (const { mailbox } of mails) mailboxes.add(mailbox);
     total += mails.length;
+    urgent += mails.filter(({ action }) => action === "urgent").length;
   }
   await saveBurst(tx, to, burst);
   const what = listed > 0 ? `${counted(total, "more new mail")}, not listed` : counted(total, "new mail");
-  return {
-    body: [`📬 ${what} · ${excerpt([...mailboxes].join(", "))}`, ...inboxHint(notifier.audience, desk)].join(
-      "\n",
-    ),
-  };
+  const head = urgent > 0 ? `🚨 ${what}, ${urgent} urgent` : `📬 ${what}`;
+  const title = [head, excerpt([...mailboxes].join(", ")), ...numberSpan(numbers)].join(" · ");
+  return { body: [title, ...inboxHint(notifier.audience, desk)].join("\n") };
 }

@@ -190,7 +190,7 @@ export class Courier {
     const conversation = this.#destination.to;
     const unconfirmed = await readPost(tx, conversation);
     if (unconfirmed) return { post: unconfirmed, inDoubt: true };
-    const text = await firstText(tx, conversation);
+    const text = await firstText(tx, conversation, this.#explained !== "");
     if (!text && !(mailToo && (await queuedMails(tx, conversation, 1)).length > 0))
       return { waitMs: IDLE_MS };
     const asker = text?.content.encryptFor;

@@ -16,9 +16,10 @@ import { inboxHint } from "./audience.js";
 import { lookUp } from "./look-up.js";
 import type { Notifier } from "./notifier.js";
 import { dismiss, idsOf, take } from "./numbering.js";
+import { ownerLines } from "./owner-lines.js";
 import { digestDueAt, isPaused, PRESENCE_SETTLES_MS } from "./schedule.js";
 import { splitText } from "./split.js";
-import { mailLine } from "./wording.js";
+import { mailLine, numberSpan } from "./wording.js";
 
 const MINUTE_MS = 60_000;
 const IDLE_MS = 3_600_000;
@@ -95,23 +96,29 @@ export async function postDigest(
       ({ mailId, mailbox }) => left.has(mailId) && audience.hearsOf(conversation, mailbox),
     );
     const preferences = await audience.preferences(tx, conversation);
-    const listed = preferences.privacy === "count" ? [] : owed.slice(0, config.max_burst || undefined);
-    const numbers = await take(tx, conversation, listed, preferences);
-    await dismiss(tx, conversation, owed.slice(listed.length));
+    const isCount = preferences.privacy === "count";
+    const listed = isCount ? [] : owed.slice(0, config.max_burst || undefined);
+    const numbers = await take(tx, conversation, isCount ? owed : listed, preferences);
+    await dismiss(tx, conversation, owed.slice(numbers.length));
     await dequeue(tx, held);
     if (digestedAt) await changePreferences(tx, conversation, { digestedAt });
     if (owed.length === 0) return 0;
 
     const names = [...new Set(owed.map(({ mailbox }) => mailbox))];
     const rest = owed.length - listed.length;
+    const destination = audience.destination(conversation);
+    const title = [`🗞️ ${counted(owed.length, "mail")} held for you`, excerpt(names.join(", "))];
+    const lines = [[...title, ...(isCount ? numberSpan(numbers) : [])].join(" · ")];
+    for (const [index, each] of listed.entries()) {
+      lines.push(
+        mailLine(each.mail, numbers[index] ?? 0) + (names.length > 1 ? ` · ${each.mailbox}` : ""),
+        ...(await ownerLines({ ...destination, tx, notifier }, each)),
+      );
+    }
     const text = [
-      `🗞️ ${counted(owed.length, "mail")} held for you · ${excerpt(names.join(", "))}`,
-      ...listed.map(
-        ({ mail, mailbox }, index) =>
-          mailLine(mail, numbers[index] ?? 0) + (names.length > 1 ? ` · ${mailbox}` : ""),
-      ),
+      ...lines,
       ...(rest > 0 && listed.length > 0 ? [`And ${rest.toLocaleString("en")} more.`] : []),
-      ...(rest > 0 ? inboxHint(audience, audience.destination(conversation)) : []),
+      ...(rest > 0 ? inboxHint(audience, destination) : []),
     ].join("\n");
     const contents = splitText(text).map((body) => ({
       body,
@@ -133,6 +140,6 @@ async function stillUnread(notifier: Notifier, held: readonly QueuedMail[]): Pro
     return mails;
   });
   return (await lookUp(notifier, known)).flatMap(({ queued, now }) =>
-    now === "gone" || (now !== "unknown" && now.seen) ? [] : queued,
+    now === "gone" || (now !== "unknown" && (now.seen || /^(?:trash|spam)$/.test(now.role))) ? [] : queued,
   );
 }

@@ -27,3 +27,8 @@ export async function lookUp<Mail extends MailRef>(
   }
   return mails.map((mail) => ({ ...mail, now: states.get(mail) ?? "unknown" }));
 }
+
+/** Nobody has filed or answered it, here or in another mail client. */
+export function isWaiting({ role, answered }: PlacedMail): boolean {
+  return role === "watched" && !answered;
+}

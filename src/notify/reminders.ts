@@ -8,7 +8,7 @@ import { queueTexts } from "../store/outbox.js";
 import { dropReminder, nextReminders, type Reminder, setReminder } from "../store/reminders.js";
 import { threadTicket, ticketOf } from "../store/tickets.js";
 import { typed } from "./audience.js";
-import { lookUp } from "./look-up.js";
+import { isWaiting, lookUp } from "./look-up.js";
 import type { Notifier } from "./notifier.js";
 import { isPaused } from "./schedule.js";
 import { mailLine, notification } from "./wording.js";
@@ -97,7 +97,7 @@ async function showUnclaimed(
         (await dropReminder(tx, reminder)) &&
         preferences.remindAfterMs &&
         audience.hearsOf(conversation, mailbox);
-      if (!isWanted || isTaken || !number || typeof now === "string" || now.role !== "watched") continue;
+      if (!isWanted || isTaken || !number || typeof now === "string" || !isWaiting(now)) continue;
       waiting.push({
         mailId,
         mailbox,

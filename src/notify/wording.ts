@@ -95,3 +95,10 @@ function problemLines({ problem }: Summary): string[] {
 export function quoted(text: string): string[] {
   return text === "" ? [] : text.split("\n").map((line) => `> ${line}`);
 }
+
+/** "#3" or "#3–#9", or nothing for none. */
+export function numberSpan(numbers: readonly number[]): string[] {
+  const sorted = numbers.toSorted((a, b) => a - b);
+  if (sorted.length === 0) return [];
+  return [sorted.length === 1 ? `#${sorted[0]}` : `#${sorted[0]}–#${sorted.at(-1)}`];
+}

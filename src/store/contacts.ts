@@ -19,6 +19,7 @@ export async function saveContacts(
   source: ContactSource,
 ): Promise<void> {
   const distinct = new Map(people.map(({ name, address }) => [address.toLowerCase(), name]));
+  const touched_at = Date.now();
   const rows = [...distinct].map(([address, name]) => {
     return {
       mailbox,
@@ -26,7 +27,7 @@ export async function saveContacts(
       name,
       words: folded(`${name} ${address}`),
       trust: TRUST[source],
-      touched_at: Date.now(),
+      touched_at,
     };
   });
   for (let at = 0; at < rows.length; at += AT_ONCE) {

@@ -71,10 +71,11 @@ export async function queueTexts(
   notify("text", conversation);
 }
 
-/** The oldest text that waits. */
+/** The oldest text that waits; with `answersFirst`, the oldest answer to an encrypted message, if any. */
 export async function firstText(
   { db }: Tx,
   conversation: string,
+  answersFirst = false,
 ): Promise<{ id: number; content: Content } | undefined> {
   const row = await db
     .selectFrom("outbox")
@@ -82,6 +83,7 @@ export async function firstText(
     .where("mail_id", "is", null)
     .where("conversation", "=", conversation)
     .where("held", "=", 0)
+    .$if(answersFirst, (query) => query.orderBy(sql`content like '%"encryptFor":{%'`, "desc"))
     .orderBy("id")
     .limit(1)
     .executeTakeFirst();

@@ -34,10 +34,13 @@ export async function openPostgres(connectionString: string, guest: boolean): Pr
   client.on("error", (error) => lost.abort(problemOf(error)));
   client.on("end", () => lost.abort(new Problem(`${SERVER} closed the connection.`)));
   const close = async (): Promise<void> => void client.connection.stream.destroy();
-  let ownId = 0;
+  let [ownId, encoding] = [0, ""];
   try {
     await client.connect();
-    ownId = (await client.query<{ id: number }>("select pg_backend_pid() as id")).rows[0]?.id ?? 0;
+    const { rows } = await client.query<{ id: number; encoding: string }>(
+      "select pg_backend_pid() as id, current_setting('server_encoding') as encoding",
+    );
+    [ownId, encoding] = [rows[0]?.id ?? 0, rows[0]?.encoding ?? ""];
     const timeouts = ["idle_session_timeout", "idle_in_transaction_session_timeout", "tcp_user_timeout"];
     if (!guest)
       await client.query(
@@ -46,6 +49,13 @@ export async function openPostgres(connectionString: string, guest: boolean): Pr
   } catch (error) {
     await close();
     throw problemOf(error);
+  }
+  if (!/^(?:UTF8|SQL_ASCII)$/.test(encoding)) {
+    await close();
+    throw new Problem(
+      `the database's encoding is ${encoding}, which cannot hold all mail. Make one with "createdb -E UTF8 -T template0".`,
+      { needsPerson: true },
+    );
   }
   const connection = Object.assign(client, { release: () => undefined });
   const db = new Kysely<Tables>({
@@ -74,8 +84,8 @@ function problemOf(error: unknown): Problem {
   if (!(error instanceof pg.DatabaseError)) return networkProblem(error, SERVER);
   const code = fieldOf(error, "code") ?? "";
   if (code === "42704") return new Problem("Mailbell needs PostgreSQL 14 or later.", { needsPerson: true });
-  // A refused login, a missing database, or missing rights.
-  const needsPerson = /^(?:28|3D|3F|42501)/.test(code);
+  // A refused login, a missing database, missing rights, or another program's tables.
+  const needsPerson = /^(?:28|3D|3F|42501|42P07)/.test(code);
   return new Problem(`${SERVER} said: ${messageOf(error)}.${needsPerson ? " Check database_url." : ""}`, {
     needsPerson,
   });

@@ -55,6 +55,7 @@ export function openTickets(
   conversation: string,
   which: "claimed" | "unclaimed",
   limit: number,
+  offset = 0,
 ): Promise<(MailKey & { number: number; owner: string | null })[]> {
   return db
     .selectFrom("numbers")
@@ -69,6 +70,7 @@ export function openTickets(
     )
     .orderBy("number", "desc")
     .limit(limit)
+    .offset(offset)
     .execute();
 }
 

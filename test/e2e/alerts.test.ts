@@ -56,7 +56,8 @@ describe.each(servers)("on %s", (server) => {
 
     await user.asks("privacy count");
     await inbox.receive({ subject: "Mail secret" });
-    expect(await user.sees("📬")).toMatch(/^📬 1 new mail · support\nSay/);
+    expect(await user.sees("📬")).toMatch(/^📬 1 new mail · support · #\d+\nSay/);
+    expect(await user.asks("show last")).toContain("Mail secret");
   });
 
   test("held mail follows as one digest, less what was read, and urgent mail passes", async ({

@@ -76,6 +76,7 @@ describe.each(servers)("on %s", (server) => {
 
   test("the person starts; order, replays, tampering, trust and repair", async ({
     bot,
+    cli,
     user,
     admin,
     botJid,
@@ -109,6 +110,7 @@ describe.each(servers)("on %s", (server) => {
     expect(await phone.asks(user, `trust ${phone.fingerprint.toUpperCase()}`)).toContain("Verified");
     expect(await laptop.asks(user, "trash 1")).toContain("not trusted");
     expect(await user.asks(`trust ${laptop.fingerprint}`)).toContain("from a verified device");
+    expect(await phone.asks(user, `distrust ${phone.fingerprint}`)).toContain("only verified device");
     await inbox.receive({ subject: "Four" });
     expect(await laptop.decrypt(await user.seesMessage("Four"))).toContain("FAILED MessageNotForUs");
 
@@ -123,5 +125,8 @@ describe.each(servers)("on %s", (server) => {
     await bot.launch().ready();
     expect(await phone.asks(user, "star 4")).toContain("Please send it again");
     expect(await phone.asks(user, "star 4")).toBe("Starred #4.");
+
+    expect(await cli(["trust-reset", admin.jid], { beside: bot }).exited()).toBe(0);
+    expect(await phone.asks(user, "fingerprint")).toContain(`(trusted blindly): ${laptop.fingerprint}`);
   });
 });

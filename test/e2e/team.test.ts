@@ -29,6 +29,12 @@ describe.each(servers)("on %s", (server) => {
         /^👀 Claimed: 1\n#1 .* Refund · 👀 anna\n📥 Unclaimed: 2\n#3 /,
       );
 
+      await inbox.withImap(async (imap) => {
+        await imap.mailboxOpen("INBOX");
+        await imap.messageFlagsAdd({ subject: "Lonely" }, ["\\Answered"]);
+      });
+      expect(await team.asks("!open")).toContain("Unclaimed: 1\n#2 ");
+
       expect(await team.asks("!reply 1 Mine")).toContain(`⚠️ ${anna.jid} has claimed #1.`);
       await hers.say("!reply 1 Granted");
       await hers.say("!send");

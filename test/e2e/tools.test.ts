@@ -38,6 +38,14 @@ test("import and export lose nothing, double nothing and announce nothing", asyn
   );
   expect(await run(["import", "support", eml, junk])).toBe("1: 1 imported, 1 failed.");
   expect(await run(["import", "support", mbox, eml, mbox])).toBe("0: 2 imported, 3 already there.");
+  writeFileSync(eml, "Subject: Untidy\r\n\r\nA\0B\r\r\nC\r\n");
+  expect(await run(["import", "support", eml, eml])).toBe("0: 1 imported, 1 already there.");
+  expect(
+    await run(["export", "support", "subject:id No", "larger:1", "--out", out, "--dry-run"]),
+  ).not.toContain("to export");
+  expect(await run(["export", "support", "subject:No id", "larger:1", "--out", out, "--dry-run"])).toContain(
+    "1 to export",
+  );
   await inbox.receive({
     subject: "New",
     attachments: ["../a.txt", "../a.txt"].map((filename, index) => ({ filename, content: `file ${index}` })),

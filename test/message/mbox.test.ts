@@ -14,6 +14,7 @@ const SAVINGS = [
   (text) => Buffer.from(text),
   (text) => Buffer.from(`\ufeff${text.replaceAll("\r", "")}`),
   (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
+  (text) => Buffer.from(text.replaceAll("\n", "")),
   (text) => Buffer.from(text, "utf16le").swap16(),
 ];
 
@@ -48,4 +49,14 @@ test("a single mail is never split or unquoted", async () => {
     expect((await split(Buffer.from(text), 7)).map(({ wire }) => wire.toString())).toEqual([text]);
   });
   await fc.assert(property, { seed: 9 });
+});
+
+test("separators need no date, and unquoted text is none", async () => {
+  const body =
+    "From Monday we open at 9:30\nWhere: here\n\nFrom a Wed Mar  4 10:00:00 2020\nis quoted badly\n";
+  const found = await split(Buffer.from(`From -\nSubject: a\n\n${body}\nFrom \nSubject: b\n\nx\n`), 9);
+  expect(found.map(({ wire }) => wire.toString().replaceAll("\r", ""))).toEqual([
+    `Subject: a\n\n${body}`,
+    "Subject: b\n\nx\n",
+  ]);
 });

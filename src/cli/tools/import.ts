@@ -1,6 +1,7 @@
 import { createReadStream, statSync } from "node:fs";
 import type { Place } from "../../mail/mailbox.js";
 import { requireMailHeader } from "../../message/bytes.js";
+import { parseMailDate } from "../../message/date.js";
 import { mailsIn, type SavedMail } from "../../message/mbox.js";
 import { fileProblem } from "../read-file.js";
 import { holds, runTool, type Tool, type ToolOptions } from "./tool.js";
@@ -44,12 +45,12 @@ async function upload(
   const header = requireMailHeader(wire);
   if (await holds(mailbox, place, wire)) return "already there";
   if (isDryRun) return "to import";
-  const dates = [
-    Date.parse(header.text("date")),
-    Date.parse(header.text("received").split(";").at(-1) ?? ""),
-    savedAt ?? 0,
-  ];
-  const receivedAt = new Date(dates.find((date) => date > 0) ?? Date.now());
+  const receivedAt = new Date(
+    parseMailDate(header.text("date")) ??
+      parseMailDate(header.text("received").split(";").at(-1) ?? "") ??
+      savedAt ??
+      Date.now(),
+  );
   await mailbox.insert(wire, { place, receivedAt, flags: new Set(["seen"]) });
   return "imported";
 }

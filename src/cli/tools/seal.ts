@@ -2,7 +2,7 @@ import { Problem } from "../../common/problem.js";
 import { ConfigError } from "../../config/error.js";
 import { verbatim } from "../../config/values.js";
 import type { Filing, Mailbox } from "../../mail/mailbox.js";
-import { and } from "../../mail/query/logic.js";
+import { ALWAYS, and, leavesOf } from "../../mail/query/logic.js";
 import type { ListedMail, MailRef } from "../../mail/results.js";
 import { ask } from "../questions.js";
 import { coverHeader, isSealed, SEALED_SUBJECT, seal, unseal } from "./sealed-mail.js";
@@ -22,9 +22,11 @@ export function sealMail(name: string, words: string[], options: SealOptions): P
 }
 
 export function unsealMail(name: string, words: string[], options: SealOptions): Promise<number> {
+  const asked = words.length > 0 ? queryFrom(words) : ALWAYS;
+  const namesFolder = leavesOf(asked).some(({ leaf, negated }) => leaf.kind === "folder" && !negated);
   const query = and([
-    queryFrom([`subject:"${SEALED_SUBJECT}"`]),
-    queryFrom(words.length > 0 ? words : ["in:anywhere -in:trash"]),
+    queryFrom([`subject:"${SEALED_SUBJECT}"${namesFolder ? "" : " in:anywhere -in:trash"}`]),
+    asked,
   ]);
   return runTool(name, options, ["search", "insert"], async (tool) => {
     const passphrase = tool.isDryRun ? "" : await askPassphrase(false);
@@ -66,6 +68,8 @@ async function sealOne(
 ): Promise<string> {
   const { bytes, place, receivedAt, role } = original;
   if (isSealed(bytes)) return "sealed copies left as they are";
+  // A draft is not final, and Gmail takes no mail into its drafts.
+  if (role === "drafts") return "drafts left as they are";
   // Else a second run with --replace would seal what the first threw away.
   if (replace && role === "trash") return "left in the trash";
   const header = coverHeader(bytes, box.address, receivedAt);

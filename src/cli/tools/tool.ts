@@ -42,9 +42,16 @@ export async function runTool(
   });
 }
 
+/** Puts back the quotes that the shell took off, as from subject:"two words". A lone argument is a whole query. */
+function requoted(word: string, _: number, { length }: readonly string[]): string {
+  return length > 1 && /\s/.test(word) && !/["(){}]|\s-?\w+:|\sOR\s/.test(word)
+    ? word.replace(/^(-?(?:\w+:)?)(.*)$/s, '$1"$2"')
+    : word;
+}
+
 export function queryFrom(words: readonly string[]): Query {
   try {
-    return parseQuery(words.join(" "), new Date());
+    return parseQuery(words.map(requoted).join(" "), new Date());
   } catch (error) {
     throw new ConfigError(messageOf(error));
   }
@@ -68,10 +75,19 @@ export async function forEachMatch(
   }
 }
 
-/** Whether the place holds these very bytes. The server is the record, so an interrupted run needs no other. */
+/** Servers tidy line ends, and IMAP cannot carry a NUL. */
+function asStored(raw: Buffer): string {
+  return raw
+    .toString("latin1")
+    .replace(/(?<!\r)\r+\n/g, "\n")
+    .replaceAll("\0", "\x80");
+}
+
+/** Whether the place holds this very mail. The server is the record, so an interrupted run needs no other. */
 export async function holds(mailbox: Mailbox, place: Place, raw: Buffer): Promise<boolean> {
   for (const ref of await mailbox.lookalikes(raw, place)) {
-    if ((await mailbox.read(ref, (mail) => mail.raw()))?.equals(raw)) return true;
+    const stored = await mailbox.read(ref, (mail) => mail.raw());
+    if (stored && (stored.equals(raw) || asStored(stored) === asStored(raw))) return true;
   }
   return false;
 }

@@ -19,6 +19,8 @@ export const mute = defineCommand({
   async run(request) {
     const words = plain(request.args);
     if (OFF.test(words)) return unmute.run(request);
+    if (/^\d+$/.test(words))
+      throw new Problem("Add a unit, as in 30m or 2h, or give a time of day, like 14:00.");
     const until =
       words === "" ? FOR_GOOD : parseWhen(words, Date.now(), await request.conversation.timeZone());
     if (!until || until <= Date.now() || (words !== "" && until > Date.now() + LONGEST_MUTE_MS)) {

@@ -1,4 +1,5 @@
 import { Problem } from "../../common/problem.js";
+import { isTimeZone } from "../../common/time-zone.js";
 import * as value from "../../config/values.js";
 import { longDate } from "../../notify/dates.js";
 import type { Privacy } from "../../store/preferences.js";
@@ -13,6 +14,13 @@ const LEVELS: readonly [RegExp, Privacy][] = [
   [/^count/, "count"],
 ];
 
+function zoneOfCity(city: string): string | undefined {
+  const zones = Intl.supportedValuesOf("timeZone");
+  // The list has some cities under a former name only, such as Kiev and Calcutta.
+  const guesses = [...new Set(zones.map((zone) => `${zone.split("/")[0]}/${city}`))];
+  return zones.find((zone) => zone.toLowerCase().endsWith(`/${city}`)) ?? guesses.find(isTimeZone);
+}
+
 export const timezone = defineCommand({
   name: "timezone",
   aliases: ["tz"],
@@ -22,8 +30,7 @@ export const timezone = defineCommand({
   async run(request) {
     const name = plain(request.args).replaceAll(" ", "_");
     if (name === "") return describe.timezone(await request.conversation.preferences());
-    const byCity = Intl.supportedValuesOf("timeZone").find((zone) => zone.toLowerCase().endsWith(`/${name}`));
-    const found = byCity ?? value.timeZone.safeParse(name).data;
+    const found = zoneOfCity(name) ?? value.timeZone.safeParse(name).data;
     if (!found && !OFF.test(name))
       throw new Problem("I do not know that time zone. Give one like Europe/Berlin, New York or UTC.");
     const chosen = await choose(request, { timeZone: found && zoneOf({ timeZone: found }) });

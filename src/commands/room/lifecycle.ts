@@ -23,7 +23,8 @@ export const roomCreate = defineCommand({
   form: [{ name: "room", label: "The room's name or address" }],
   async run(request) {
     const { services } = request;
-    const jid = await addressFor(services, firstWord(request.args)[0]);
+    const [name, more] = firstWord(request.args);
+    const jid = await addressFor(services, more === "" ? name : "");
     if (services.audience.isKnown(jid)) throw new Problem(`I am in ${jid} already.`);
     const states = on(services.chat, "room", { signal: AbortSignal.timeout(PATIENCE_MS) });
     await chooseForRoom(services, jid, () => ({ adopted: true }));
@@ -33,6 +34,7 @@ export const roomCreate = defineCommand({
       throw new Problem(`Room ${jid}: ${problem.message}`);
     }
     audit(request, "room create", { room: jid });
+    if (problem) return `I am in ${jid}, but ${problem.message}`;
     return `Room ${jid} is ready. Add people with "room add", and a mailbox with "room link".`;
   },
 });

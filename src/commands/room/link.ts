@@ -17,7 +17,7 @@ export const roomLink = defineCommand({
   form: FORM,
   async run(request) {
     const { services, author, conversation } = request;
-    const [{ jid }, rest] = roomMeant(request);
+    const [{ jid }, rest] = roomMeant(request, 1);
     const own = services.audience.mailboxesOf(author);
     const mailbox = services.mailboxes.get(own.find((name) => name.toLowerCase() === plain(rest)) ?? "");
     if (!mailbox) {
@@ -34,7 +34,8 @@ export const roomLink = defineCommand({
     audit(request, "room link", { room: jid, mailbox: name });
     // If the mailbox is down, the greeting comes when it is back.
     await greet(services, mailbox).catch(() => undefined);
-    return `Linked "${name}" to ${jid}. Its members can now read and answer that mailbox's mail.`;
+    const { problem } = services.chat.roomState(jid) ?? {};
+    return `Linked "${name}" to ${jid}. ${problem ? `But ${problem.message}` : "Its members can now read and answer that mailbox's mail."}`;
   },
 });
 
@@ -46,7 +47,7 @@ export const roomUnlink = defineCommand({
   form: FORM,
   async run(request) {
     const { services } = request;
-    const [{ jid }, rest] = roomMeant(request);
+    const [{ jid }, rest] = roomMeant(request, 1);
     const name = services.audience.mailboxesOf(jid).find((each) => each.toLowerCase() === plain(rest));
     if (!name) throw new Problem(`${jid} has no mailbox of that name. "room list" shows what it has.`);
     await chooseForRoom(services, jid, ({ links = [], ...others }) => ({

@@ -41,7 +41,7 @@ export const roomSet = defineCommand({
     { name: "confirm", label: "Do it even if that exposes mail", type: "boolean", isOptional: true },
   ],
   run(request) {
-    const [declared, rest] = roomMeant(request);
+    const [declared, rest] = roomMeant(request, 2);
     const { jid } = declared;
     const [word, text] = firstWord(rest);
     if (text === "" || text.length > LONGEST_VALUE) {

@@ -10,16 +10,27 @@ import { firstWord } from "../parse.js";
 
 export const WHICH_ROOM: Question = { name: "room", label: "Room", type: "list-single" };
 
-/** The room that the command was given in, or else the one that it names first; and the other arguments. */
-export function roomMeant({ args, conversation, services }: Request): [room: RoomConfig, rest: string] {
+function names(word: string, jid: string): boolean {
+  return jid === word || jid.startsWith(`${word}@`);
+}
+
+/**
+ * The room that the command was given in, or else the one that it names first; and the other arguments.
+ * The `needed` words are never a room, as a mailbox or a setting may share its name with one.
+ */
+export function roomMeant(
+  { args, conversation, services }: Request,
+  needed = 0,
+): [room: RoomConfig, rest: string] {
   const { rooms } = services.audience;
   const [word, rest] = firstWord(args);
   const here = rooms.find(({ jid }) => jid === conversation.jid);
-  if (here && word !== here.jid && rooms.some(({ jid }) => jid === word)) {
+  const hasWordToSpare = args.split(/\s+/).length > needed;
+  const [named, other] = rooms.filter(({ jid }) => names(word, jid));
+  if (here && names(word, here.jid) && hasWordToSpare) return [here, rest];
+  if (here && named && hasWordToSpare)
     throw new Problem("In a room I manage only that room. Name another in a direct chat.");
-  }
-  if (here) return [here, word === here.jid ? rest : args];
-  const [named, other] = rooms.filter(({ jid }) => jid === word || jid.startsWith(`${word}@`));
+  if (here) return [here, args];
   if (named && !other) return [named, rest];
   const lack = word && !named ? `I am in no room "${excerpt(word)}".` : "Which room?";
   throw new Problem(`${lack} Put its address first; "room list" has them.`);

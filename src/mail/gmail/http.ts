@@ -105,14 +105,19 @@ export class GoogleHttp {
       validateStatus: (): boolean => true,
     };
     // A redirect could carry the token to another host.
-    return request<string>({ ...options, responseType: "text", redirect: "manual" }).catch(
-      (error: unknown) => {
+    const send = (): Promise<gaxios.GaxiosResponse<string>> =>
+      request({ ...options, responseType: "text", redirect: "manual" });
+    // The server may close a kept connection just as it is used again.
+    const again = (error: unknown): Promise<gaxios.GaxiosResponse<string>> =>
+      !isUnrepeatable && fieldOf(error, "code") === "ECONNRESET" ? send() : Promise.reject(error);
+    return send()
+      .catch(again)
+      .catch((error: unknown) => {
         const server = `Gmail at ${new URL(this.origin).host}`;
         const problem = signal.aborted ? timedOut(server, limitMs) : networkProblem(error, server);
         const neverConnected = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN)$/.test(fieldOf(error, "code") ?? "");
         throw isUnrepeatable && !neverConnected ? new OutcomeUnknown(problem.message) : problem;
-      },
-    );
+      });
   }
 }
 

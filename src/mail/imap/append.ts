@@ -32,10 +32,17 @@ export async function append(
   });
 }
 
+/** A server may drop each CR that ends no line. */
+function strayReturns(raw: Buffer): number {
+  return raw.toString("latin1").match(/\r(?!\n)/g)?.length ?? 0;
+}
+
 export async function lookalikes(session: ImapSession, raw: Buffer, place: Place): Promise<MailRef[]> {
   const { path } = await resolvePlace(session, place, { mayCreate: false });
   const id = messageIdOf(raw);
-  const alike = id ? header("message-id", id) : key({ larger: raw.length - 1, smaller: raw.length + 1 });
+  const alike = id
+    ? header("message-id", id)
+    : key({ larger: Math.max(0, raw.length - strayReturns(raw) - 1), smaller: raw.length + 1 });
   return session.inFolder(path, async (folder) => {
     const uids = (await searchUids(folder, and([key({ deleted: false }), alike]))).highest(MOST_LOOKALIKES);
     return uids.size > 0

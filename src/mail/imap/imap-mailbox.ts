@@ -135,7 +135,11 @@ export class ImapMailbox implements Mailbox {
     const folders = await this.#session.folders();
     await withMails(this.#session, refs, async (folder, mails) => {
       for (const mail of mails)
-        listed.push({ ...(await listedMail(folder, mail)), role: this.#roleOf(folders, folder.path, mail) });
+        listed.push({
+          ...(await listedMail(folder, mail)),
+          role: this.#roleOf(folders, folder.path, mail),
+          answered: flagsFrom(mail.flags).has("answered"),
+        });
     });
     return listed;
   }

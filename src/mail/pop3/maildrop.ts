@@ -1,6 +1,8 @@
 // The mail of one POP3 session.
+
 import { createHash } from "node:crypto";
 import { Problem } from "../../common/problem.js";
+import { parseMailDate } from "../../message/date.js";
 import { Header } from "../../message/header.js";
 import type { MailSource } from "../../message/source.js";
 import { sourceOfWire } from "../../message/split.js";
@@ -70,7 +72,7 @@ export class Maildrop {
       .slice(0, 24);
     const { header } = sourceOfWire(start ?? UNREADABLE);
     const fields = new Header(header);
-    const deliveredAt = Date.parse(fields.text("received").split(";").at(-1) ?? "") || undefined;
+    const deliveredAt = parseMailDate(fields.text("received").split(";").at(-1) ?? "");
     async function raw(): Promise<Buffer> {
       const whole = await connection.top(number, size + 1);
       if (!whole) throw new Problem(`${connection.server} would not hand that mail over.`);
@@ -81,7 +83,7 @@ export class Maildrop {
       header,
       size,
       deliveredAt,
-      receivedAt: new Date(deliveredAt ?? (Date.parse(fields.text("date")) || Date.now())),
+      receivedAt: new Date(deliveredAt ?? parseMailDate(fields.text("date")) ?? Date.now()),
       seen: false,
       starred: false,
       raw,

@@ -17,6 +17,8 @@ interface Cursor {
   readonly account: string;
   readonly startedAt: number;
   readonly met: readonly string[];
+  /** The server has given its mail new UIDLs, and not all of them have been met yet. */
+  readonly isRenumbered?: boolean;
 }
 
 function short(id: string): string {
@@ -39,18 +41,25 @@ export async function catchUp(
   const fresh = ids.filter((id) => !met.has(short(id)));
   if (!isFirst && fresh.length === 0) return;
   const present = new Set(ids.map(short));
+  const isRenumbered =
+    !isFirst && (stored.isRenumbered || (met.size > 0 && ![...met].some((each) => present.has(each))));
   for (const gone of [...met].filter((each) => !present.has(each)).slice(0, -DEPARTED_KEPT)) met.delete(gone);
 
   let remembered = await drop.mails(old.slice(-REMEMBERED_AT_START));
   do {
     const batch = fresh.splice(0, isFirst ? backfill : AT_ONCE);
     const mails = (await drop.mails(batch)).filter(
-      ({ deliveredAt = startedAt }) => isFirst || deliveredAt > startedAt - CLOCK_SLACK_MS,
+      ({ deliveredAt = startedAt }) => !isRenumbered || deliveredAt > startedAt - CLOCK_SLACK_MS,
     );
     for (const id of batch) met.add(short(id));
     await sink.advance({
       folder: FOLDER,
-      cursor: JSON.stringify({ account, startedAt, met: [...met] } satisfies Cursor),
+      cursor: JSON.stringify({
+        account,
+        startedAt,
+        met: [...met],
+        isRenumbered: isRenumbered && fresh.length > 0,
+      } satisfies Cursor),
       arrivals: mails.map(arrivalOf),
       old: remembered.map(({ ref }) => ref),
       matching: localMatcher(async () => mails),
