@@ -1,6 +1,7 @@
 import { createDecipheriv } from "node:crypto";
 import { cpSync, readFileSync, rmSync } from "node:fs";
 import { describe, expect } from "vitest";
+import { decode, OpeningField } from "../../src/ratchet/wire.js";
 import { servers, testOn } from "../world/fixtures.js";
 import { Device, isEncrypted } from "../world/people/device.js";
 
@@ -72,6 +73,24 @@ describe.each(servers)("on %s", (server) => {
     await user.say("encryption off");
     expect(isEncrypted(await user.seesMessage("1 unread mail\n"))).toBe(false);
     expect(readFileSync(`${bot.dataDir}/mailbell.db`).includes("private")).toBe(false);
+  });
+
+  test("conversations that meet a device at once share one session", async ({
+    startBot,
+    admin,
+    botJid,
+    room,
+  }) => {
+    await Device.of(admin, botJid, { manual: true });
+    await startBot();
+    const firsts = [admin.chatWith(botJid), await admin.join(room)].map((chat) =>
+      chat.seesMessage(/encrypted/i),
+    );
+    const baseKeys = (await Promise.all(firsts)).map(({ element }) => {
+      const key = element.getChild("encrypted").getChild("header").getChildText("key");
+      return decode(Buffer.from(key, "base64")).bytes(OpeningField.baseKey);
+    });
+    expect(baseKeys[0]).toEqual(baseKeys[1]);
   });
 
   test("the person starts; order, replays, tampering, trust and repair", async ({

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { test as base, describe, expect } from "vitest";
 import { releaseShards, takeTurns } from "../../src/store/leases.js";
@@ -117,6 +118,7 @@ testOn("prosody")(
         (await world.postgres.query(config.database_url, "select 1 from posts union select 1 from outbox"))
           .length === 0,
     );
+    mkdirSync(join(bot.dir, "two"));
     expect(await run("backup", join(bot.dir, "two"))).toBe(0);
 
     Object.assign(config, { database_url: undefined, data_dir: "two" });

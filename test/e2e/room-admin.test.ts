@@ -17,6 +17,7 @@ describe.each(servers)("on %s", (server) => {
     admin,
     person,
     inbox,
+    room: other,
   }) => {
     const [name, anna, ben] = [unique("sales"), await person("anna"), await person("ben")];
     const room = world.room(name);
@@ -36,6 +37,8 @@ describe.each(servers)("on %s", (server) => {
     expect(await here.asks("!room set name “Sales & more”")).toBe(`Set name of ${room} to Sales & more.`);
     expect(await admin.roomConfig(room)).toEqual({ ...before, [NAME]: "Sales & more" });
     expect(await here.asks("!room set topic Leads only")).toContain("to Leads only");
+    expect(await here.asks(`!room set ${name} topic Leads only`)).toContain("to Leads only");
+    expect(await here.asks(`!room add ${localPart(other)} ${ben.jid}`)).toContain("only that room");
     expect(await here.asks("!room set persistent maybe")).toBe('"persistent" is on or off.');
     expect(await here.asks("!room set muc#roomconfig_whois nobody")).toContain("takes moderators, anyone");
     expect(await here.asks("!room set nmae x")).toContain('Did you mean "name"?');

@@ -87,7 +87,7 @@ async function repair(notifier: Notifier, where: Destination, name: DeviceName):
   const isDue = await store.transaction((tx) =>
     takeCommand(tx, `repair ${name.jid} ${name.id}`, REPAIR_EVERY_MS),
   );
-  if (!isDue || !(await meet(notifier, where, name).catch(() => undefined))) return false;
+  if (!isDue || !(await meet(notifier, where, name, true).catch(() => undefined))) return false;
   const envelope = await store.transaction((tx) => keychain.encrypt(tx, [name], ""));
   await sendDirect(chat.online().session, {
     to: name.jid,

@@ -102,16 +102,19 @@ export async function devicesOf(
   return { all, listed: all.filter(({ id }) => ids.includes(id)) };
 }
 
-/** Starts a new session from the device's bundle. */
+/** Starts a session from the device's bundle; beside an existing one only if that `isBroken`. */
 export async function meet(
   { store, chat, keychain }: Notifier,
   where: Destination,
   name: DeviceName,
+  isBroken = false,
 ): Promise<Device> {
   const bundle = await fetchBundle(chat.online().session, name.jid, name.id);
   const session = await startSession(await store.transaction((tx) => keychain.own(tx)), bundle);
   return store.transaction(async (tx) => {
     const known = (await readDevices(tx, [name.jid])).find(({ id }) => id === name.id);
+    // Another conversation has met it meanwhile, and some clients hold one session only.
+    if (known && !isBroken) return known;
     return keychain.save(tx, name, withSession(session, keychain.sessionsOf(known)), where);
   });
 }

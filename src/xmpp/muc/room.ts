@@ -117,6 +117,8 @@ export class Room {
   }
 
   async setTopic(topic: string): Promise<void> {
+    // Prosody does not echo a topic that stays the same.
+    if (topic === this.topic) return;
     await this.#session.exchange(
       xml("message", { to: this.#jid, type: "groupchat" }, xml("subject", {}, topic)),
       (reply) =>
