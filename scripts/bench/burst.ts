@@ -5,6 +5,8 @@ import { baseline, type Contestant, mailbell, PATIENT } from "./contestants.js";
 import type { Row } from "./figures.js";
 
 const MAILS = 1000;
+/** A first start publishes keys and an avatar, which uses up the rate limit's allowance for this long. */
+const REST_MS = 8_000;
 
 async function secondsForBurst({ inbox, team }: Contestant): Promise<number> {
   const mails = Array.from({ length: MAILS }, (_, index) => ({
@@ -21,6 +23,7 @@ async function secondsForBurst({ inbox, team }: Contestant): Promise<number> {
 
 export async function burst(world: World): Promise<Row[]> {
   const ours = await mailbell(world, { settings: { max_burst: 0 } });
+  await sleep(REST_MS);
   let value = 0;
   const bursting = secondsForBurst(ours).then((seconds) => {
     value = seconds;
@@ -33,7 +36,9 @@ export async function burst(world: World): Promise<Row[]> {
     waits.push(((await ours.team.seesMessage("last list", PATIENT)).at - askedAt) / 1000);
   }
   await bursting;
-  const reference = await secondsForBurst(await baseline(world));
+  const theirs = await baseline(world);
+  await sleep(REST_MS);
+  const reference = await secondsForBurst(theirs);
   return [
     {
       what: "1,000 mails, rate-limited",
