@@ -72,9 +72,9 @@ export async function manyMailboxes(world: World): Promise<Row[]> {
   ];
 }
 
-/** MAILBOXES=N sets the larger size; Dovecot needs about 2 MB for each. */
+/** MAILBOXES=N sets the larger size; two cores, shared with Dovecot, do not start 10,000 in the time allowed. */
 export async function growth(world: World): Promise<Row[]> {
-  const count = Number(process.env.MAILBOXES ?? 10 * MAILBOXES);
+  const count = Number(process.env.MAILBOXES ?? 3 * MAILBOXES);
   const all = await inboxes(world, count);
   const small = await costsOf(await mailbell(world, { inboxes: [all[0], ...all.slice(1, MAILBOXES)] }));
   const large = await costsOf(await mailbell(world, { inboxes: all }));

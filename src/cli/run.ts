@@ -1,3 +1,4 @@
+import { isatty } from "node:tty";
 import { Bot } from "../bot/bot.js";
 import { messageOf } from "../common/problem.js";
 import { Queue } from "../common/queue.js";
@@ -17,13 +18,12 @@ export async function run(options: { config?: string; debug?: boolean }): Promis
   process.umask(0o077);
 
   const stopping = new AbortController();
-  for (const signal of ["SIGTERM", "SIGINT"] as const) {
-    process.once(signal, () => {
-      log.info("stopping");
-      stopping.abort();
-      setTimeout(() => process.exit(0), LONGEST_STOP_MS);
-    });
+  function stop(): void {
+    log.info("stopping");
+    stopping.abort();
+    setTimeout(() => process.exit(0), LONGEST_STOP_MS);
   }
+  process.once("SIGTERM", stop).once("SIGINT", stop);
   // Node's own report would print the whole error, and libraries hang tokens on theirs.
   process.on("unhandledRejection", (error) => log.error(`unexpected: ${messageOf(error)}`));
   process.on("uncaughtException", (error) => {
@@ -39,7 +39,10 @@ export async function run(options: { config?: string; debug?: boolean }): Promis
     if (!options.debug) log.level = next.log_level;
     log.info("reloaded");
   }
+  const hadTerminal = isatty(1);
   process.on("SIGHUP", () => {
+    // The same signal says that the terminal has been closed.
+    if (hadTerminal && !isatty(1)) return stop();
     reloads
       .run(reload)
       .catch((error: unknown) => log.error(`The old configuration is kept. ${messageOf(error)}`));

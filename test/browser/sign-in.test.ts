@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Page } from "playwright-core";
 import { expect } from "vitest";
@@ -7,6 +7,7 @@ import type { Bot } from "../world/bot.js";
 import { inBrowser } from "../world/browser.js";
 import { testOn } from "../world/fixtures.js";
 import { PASSWORD } from "../world/names.js";
+import { eventually } from "../world/waiting.js";
 
 const test = testOn("prosody");
 
@@ -145,4 +146,8 @@ test("init, in a terminal, ends with a notification", async ({ world, cli, admin
   await user.sees(/#1 .*\nLunch\?/);
   expect(statSync(join(init.dir, "mailbell.toml")).mode & 0o077).toBe(0);
   expect(init.output).not.toContain(PASSWORD);
+
+  const pid = readFileSync(`/proc/${init.pid}/task/${init.pid}/children`, "utf8").trim();
+  await init.kill();
+  await eventually("the bot ends with its terminal", () => !existsSync(`/proc/${pid}/cwd`));
 });

@@ -63,6 +63,7 @@ default_internal_group = ${group}
 default_login_user = ${user}
 first_valid_uid = 1
 default_client_limit = 50000
+default_vsz_limit = 4G
 service imap {
   process_limit = 20000
 }
