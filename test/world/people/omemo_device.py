@@ -1,5 +1,6 @@
 """One OMEMO device of a slixmpp client, by python-omemo and python-oldmemo."""
 
+import asyncio
 import xml.etree.ElementTree as ET
 
 import oldmemo
@@ -28,16 +29,24 @@ class Memory(omemo.Storage):
 def manager_for(current_client):
     """The client is looked up each time, as it is replaced at each login."""
 
+    async def pubsub(request):
+        """A request that was on its way when the server restarted is never answered."""
+        while True:
+            try:
+                return await asyncio.wait_for(request(current_client()["xep_0060"]), 5)
+            except asyncio.TimeoutError:
+                continue
+
     async def publish(node, payload):
         client = current_client()
         options = client["xep_0004"].make_form(ftype="submit")
         options.add_field("FORM_TYPE", "hidden", value="http://jabber.org/protocol/pubsub#publish-options")
         options.add_field("pubsub#access_model", value="open")
-        await client["xep_0060"].publish(client.boundjid.bare, node, id="current", payload=payload, options=options)
+        await pubsub(lambda service: service.publish(client.boundjid.bare, node, id="current", payload=payload, options=options))
 
     async def fetch(jid, node):
         try:
-            items = (await current_client()["xep_0060"].get_items(jid, node, max_items=1))["pubsub"]["items"]
+            items = (await pubsub(lambda service: service.get_items(jid, node, max_items=1)))["pubsub"]["items"]
         except slixmpp.exceptions.IqError:
             return None
         return next((item["payload"] for item in items), None)
