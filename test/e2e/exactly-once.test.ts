@@ -1,3 +1,4 @@
+import { createElement as xml } from "ltx";
 import { describe, expect } from "vitest";
 import { soak } from "../../scripts/soak/soak.js";
 import { servers, testOn } from "../world/fixtures.js";
@@ -33,8 +34,12 @@ describe.each(servers)("on %s", (server) => {
 
 testOn("prosody", { archive: false })(
   "without an archive it repeats under the same id, and says so",
-  async ({ links, team, inbox }) => {
+  async ({ links, admin, room, team, inbox }) => {
     expect(await team.asks("!status")).toContain("no archive, so a mail may be repeated");
+    // Once the bot has answered this, it has the room's confirmation of that too.
+    await admin.iq(
+      xml("iq", { type: "get", to: `${room}/mailbell` }, xml("ping", { xmlns: "urn:xmpp:ping" })),
+    );
     links.chat.stall("down");
     await inbox.receive({ subject: "In doubt" });
     const first = await team.seesMessage("In doubt");

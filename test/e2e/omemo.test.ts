@@ -83,7 +83,7 @@ describe.each(servers)("on %s", (server) => {
   }) => {
     await Device.of(admin, botJid, { manual: true });
     await startBot();
-    const firsts = [admin.chatWith(botJid), await admin.join(room)].map((chat) =>
+    const firsts = [admin.chatWith(botJid), await admin.join(room, undefined, { history: 5 })].map((chat) =>
       chat.seesMessage(/encrypted/i),
     );
     const baseKeys = (await Promise.all(firsts)).map(({ element }) => {

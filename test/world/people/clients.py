@@ -73,17 +73,6 @@ class Client(slixmpp.ClientXMPP):
             result = error.condition
         self.report("done", id=order["id"], result=result)
 
-    async def use_device(self, order):
-        # Slow to load, and few tests need it.
-        from omemo_device import Device
-
-        device = devices.setdefault(order["device"], Device(lambda: clients[order["jid"]]))
-        try:
-            result = await getattr(device, order["method"])(*order["args"])
-        except Exception as error:
-            result = f"FAILED {type(error).__name__}: {error}"
-        self.report("done", id=order["id"], result=result)
-
     def end(self, _reason):
         if clients.get(self.requested_jid.bare) is self:
             del clients[self.requested_jid.bare]
@@ -91,7 +80,22 @@ class Client(slixmpp.ClientXMPP):
 
 
 clients = {}
+latest = {}
 devices = {}
+
+
+async def use_device(order):
+    """Also while its person is offline: a message may have come just before the server went down."""
+    # Slow to load, and few tests need it.
+    from omemo_device import Device
+
+    if order["device"] not in devices:
+        devices[order["device"]] = Device(lambda: latest[order["jid"]])
+    try:
+        result = await getattr(devices[order["device"]], order["method"])(*order["args"])
+    except Exception as error:
+        result = f"FAILED {type(error).__name__}: {error}"
+    latest[order["jid"]].report("done", id=order["id"], result=result)
 
 
 async def main():
@@ -101,7 +105,7 @@ async def main():
         order = json.loads(line)
         client = clients.get(order["jid"])
         if order["do"] == "login":
-            client = clients[order["jid"]] = Client(order)
+            client = clients[order["jid"]] = latest[order["jid"]] = Client(order)
             client.connect((HOST, PORT), use_ssl=True, force_starttls=False, disable_starttls=True)
         elif client and order["do"] == "send":
             client.send_raw(order["xml"])
@@ -109,8 +113,8 @@ async def main():
             await client["xep_0030"].add_feature(order["feature"])
         elif client and order["do"] == "form":
             asyncio.ensure_future(client.fill_in(order))
-        elif client and order["do"] == "omemo":
-            asyncio.ensure_future(client.use_device(order))
+        elif order["do"] == "omemo":
+            asyncio.ensure_future(use_device(order))
         elif client and order["do"] == "logout":
             client.disconnect()
 
