@@ -80,12 +80,15 @@ describe.each(servers)("on %s", (server) => {
     admin,
     botJid,
     room,
+    inbox,
   }) => {
     await Device.of(admin, botJid, { manual: true });
     await startBot();
-    const firsts = [admin.chatWith(botJid), await admin.join(room, undefined, { history: 5 })].map((chat) =>
+    const firsts = [admin.chatWith(botJid), await admin.join(room)].map((chat) =>
       chat.seesMessage(/encrypted/i),
     );
+    // The room's greeting may have come before its reader.
+    await inbox.receive({ subject: "Hello" });
     const baseKeys = (await Promise.all(firsts)).map(({ element }) => {
       const key = element.getChild("encrypted").getChild("header").getChildText("key");
       return decode(Buffer.from(key, "base64")).bytes(OpeningField.baseKey);
