@@ -33,7 +33,7 @@ export async function intentsOf(store: Store, message: Incoming): Promise<Intent
     ? { name: plain(text), args: "" }
     : undefined;
   if (!reactions && !typed && !word) return [];
-  const behind = target ? await store.transaction((tx) => numbersBehind(tx, destination.to, target)) : [];
+  const behind = target ? await numbersBehind(store, destination.to, target) : [];
   if (reactions) return behind.length > 0 ? reactionsIn(store, message, behind) : [];
   const about = behind.length > 0 ? behind : quotedNumber ? [quotedNumber] : [];
   const line = typed ?? (about.length > 0 && word);

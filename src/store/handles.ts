@@ -1,5 +1,9 @@
 // Which mails each of the bot's messages showed, for replies and reactions to it.
-import type { Tx } from "./store.js";
+import { Bell } from "../common/timing.js";
+import { readPost } from "./posts.js";
+import type { Store, Tx } from "./store.js";
+
+const CONFIRMATION_WAIT_MS = 10_000;
 
 export async function saveHandle(
   { db }: Tx,
@@ -24,7 +28,26 @@ export async function saveHandle(
       .execute();
 }
 
-export async function numbersBehind({ db }: Tx, conversation: string, handle: string): Promise<number[]> {
+/** A reader can answer a post before the bot learns that it arrived, so one that is under way is waited for. */
+export async function numbersBehind(store: Store, conversation: string, handle: string): Promise<number[]> {
+  const posted = new Bell();
+  const ring = (name: string): void => void (name === conversation && posted.ring());
+  store.on("posted", ring);
+  try {
+    const settled = await store.transaction(async (tx) => {
+      const isUnderWay = (await readPost(tx, conversation))?.mailIds?.length;
+      const numbers = await savedNumbers(tx, conversation, handle);
+      return numbers.length === 0 && isUnderWay ? undefined : numbers;
+    });
+    if (settled) return settled;
+    await posted.wait(CONFIRMATION_WAIT_MS, store.lost);
+    return await store.transaction((tx) => savedNumbers(tx, conversation, handle));
+  } finally {
+    store.off("posted", ring);
+  }
+}
+
+async function savedNumbers({ db }: Tx, conversation: string, handle: string): Promise<number[]> {
   const rows = await db
     .selectFrom("handles")
     .innerJoin("numbers", (join) =>

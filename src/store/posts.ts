@@ -63,13 +63,14 @@ export async function sealPost({ db }: Tx, conversation: string, content: Conten
 }
 
 /** The post has arrived: its text goes, and its id stays as a landmark in the archive. */
-export async function confirmPost({ db }: Tx, conversation: string, id: string): Promise<void> {
+export async function confirmPost({ db, notify }: Tx, conversation: string, id: string): Promise<void> {
   await db.deleteFrom("posts").where("conversation", "=", conversation).where("id", "=", id).execute();
   await db
     .insertInto("conversations")
     .values({ jid: conversation, last_post_id: id })
     .onConflict((conflict) => conflict.column("jid").doUpdateSet({ last_post_id: id }))
     .execute();
+  notify("posted", conversation);
 }
 
 export async function conversationsWithPosts({ db }: Tx): Promise<string[]> {

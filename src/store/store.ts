@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { EventEmitter } from "node:events";
+import { EventEmitter, setMaxListeners } from "node:events";
 import { fieldOf } from "../common/problem.js";
 import { Queue } from "../common/queue.js";
 import { Bell } from "../common/timing.js";
@@ -21,6 +21,8 @@ interface StoreEvents {
   /** The conversation has mail, or a text, to send. */
   mail: [conversation: string];
   text: [conversation: string];
+  /** A post there is known to have arrived. */
+  posted: [conversation: string];
   reminder: [conversation: string];
   /** Mail has been held there, or its preferences have changed. */
   held: [conversation: string];
@@ -70,6 +72,8 @@ export class Store extends EventEmitter<StoreEvents> {
     this.isShared = engine.isShared;
     this.lost = engine.lost;
     this.#engine = engine;
+    // Any number of conversations may be waiting for a post.
+    setMaxListeners(0, this, this.lost);
     engine.onBroadcast((message) => {
       const [event, name]: Parameters<Tx["notify"]> = JSON.parse(message);
       this.emit(event, name);

@@ -37,6 +37,27 @@ describe.each(servers)("on %s", (server) => {
     expect(team.unseen).toEqual([]);
   });
 
+  test("a reaction counts even if it overtakes its notification's confirmation", async ({
+    links,
+    config,
+    startBot,
+    admin,
+    botJid,
+    inbox,
+  }) => {
+    config.mailbox[0].rooms = [];
+    await startBot();
+    const user = admin.chatWith(botJid);
+    const { from } = await user.seesMessage("unread");
+    // After two round trips the bot has had both the acknowledgement of its greeting and its own ping back.
+    for (const _ of [1, 2]) await admin.iq(`<iq type='get' to='${from}'><ping xmlns='urn:xmpp:ping'/></iq>`);
+    await links.chat.delayWhile(async () => {
+      await inbox.receive({ subject: "Quick" });
+      await user.reactTo(await user.seesMessage("Quick"), "⭐");
+    });
+    await user.sees("Starred #1.");
+  });
+
   test("a notification is corrected, and presence counts unread mail", async ({
     inbox,
     user,

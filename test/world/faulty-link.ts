@@ -44,6 +44,13 @@ export class FaultyLink {
       link.stalled = new Set(directions.length > 0 ? directions : ["up", "down"]);
   }
 
+  /** What the server sends on the open connections is kept back while `work` runs, and arrives afterwards. */
+  async delayWhile(work: () => Promise<void>): Promise<void> {
+    const servers = [...this.#links].map(({ sockets: [, server] }) => server.pause());
+    await work();
+    for (const server of servers) server.resume();
+  }
+
   /** While down, it is as if the server were. */
   setDown(down: boolean): void {
     this.#refusing = down;
