@@ -18,15 +18,13 @@ export async function sendAnswer(
     .flatMap((text) => (typeof text === "string" ? splitText(text).map((body) => ({ body })) : [text]))
     .map((content) => ({ ...content, encryptFor }));
   const isHarmless = command?.access === "known" || command?.access === "admin";
-  const sayNow = (): void => {
-    if (chat.canReach(destination)) for (const { body } of texts) chat.sayNow(destination, body);
-  };
-
   // The command itself has opened the room, and so stopped its outbox.
-  if (isHarmless && chat.roomState(destination.to)?.exposed) {
-    for (const { body } of texts) chat.sayNow(destination, body);
-    return;
-  }
+  const mustBypass = isHarmless && (await chat.link?.rooms.get(destination.to)?.isExposed());
+  const sayNow = (): void => {
+    if (mustBypass || chat.canReach(destination))
+      for (const { body } of texts) chat.sayNow(destination, body);
+  };
+  if (mustBypass) return sayNow();
 
   const preferences = await conversation.preferences().catch(() => undefined);
   const isEncrypted = !preferences || expectsEncryption(preferences);

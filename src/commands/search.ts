@@ -87,6 +87,13 @@ export const more = defineCommand({
   },
 });
 
+export function refuseUnknownMailboxes(query: Query, names: readonly string[]): void {
+  for (const named of mailboxesNamed(query)) {
+    if (names.some((name) => name.toLowerCase() === named.toLowerCase())) continue;
+    throw new Problem(`There is no mailbox "${excerpt(named)}" here, only ${listed(names)}.`);
+  }
+}
+
 interface Found {
   /** Undefined if no mailbox could be searched. */
   readonly results: Results | undefined;
@@ -94,11 +101,10 @@ interface Found {
 }
 
 async function find(conversation: Conversation, query: Query): Promise<Found> {
-  const names = conversation.mailboxes.map(({ name }) => name);
-  for (const named of mailboxesNamed(query)) {
-    if (names.some((name) => name.toLowerCase() === named.toLowerCase())) continue;
-    throw new Problem(`There is no mailbox "${excerpt(named)}" here, only ${listed(names)}.`);
-  }
+  refuseUnknownMailboxes(
+    query,
+    conversation.mailboxes.map(({ name }) => name),
+  );
   const { results, failures } = await inEachMailbox(conversation.mailboxes, (mailbox) =>
     query === UNREAD_MAIL ? mailbox.unread() : mailbox.search(query),
   );

@@ -88,14 +88,14 @@ export class Audience {
   }
 
   requiresEncryption(conversation: string): boolean {
-    return (this.#rooms.get(conversation)?.encryption ?? this.#config.encryption) === "required";
+    return this.#encryptionOf(conversation) === "required";
   }
 
   /** Its own, over the configuration's. */
   async preferences(tx: Tx, conversation: string): Promise<Preferences> {
     const room = this.#rooms.get(conversation);
     return {
-      encryption: room?.encryption ?? this.#config.encryption,
+      encryption: this.#encryptionOf(conversation),
       privacy: room?.privacy ?? this.#config.privacy,
       timeZone: room?.timezone ?? this.#config.timezone,
       remindAfterMs: Math.round((room?.remind_after ?? 0) * 1000),
@@ -103,6 +103,10 @@ export class Audience {
       // Chat cannot lift what the configuration requires.
       ...(this.requiresEncryption(conversation) && { encryption: "required" }),
     };
+  }
+
+  #encryptionOf(conversation: string): Config["encryption"] {
+    return this.#rooms.get(conversation)?.encryption ?? this.#config.encryption;
   }
 
   #link(mailbox: string, conversation: string): void {

@@ -64,6 +64,16 @@ describe.each(servers)("on %s", (server) => {
     );
   });
 
+  test("a room that is opened from within hears of it, and then takes no commands", async ({ team }) => {
+    expect(await team.asks("!rule add urgent box:sales")).toBe(
+      'There is no mailbox "sales" here, only support.',
+    );
+    expect(await team.asks("!room set members-only off")).toContain("anyone could enter");
+    expect(await team.asks("!confirm")).toContain("to off");
+    await team.say("!inbox");
+    await team.sees("Anyone can enter this room, so I take no commands here.");
+  });
+
   test("declared settings and members are restored, and chat wins until the file changes", async ({
     config,
     startBot,

@@ -1,12 +1,11 @@
 import { Problem } from "../../common/problem.js";
-import { excerpt } from "../../common/wording.js";
 import { ACTIONS } from "../../config/schema.js";
 import { parseQuery } from "../../mail/query/parse.js";
-import { mailboxesNamed } from "../../mail/query/query.js";
 import { Rules } from "../../notify/rules.js";
 import type { OwnRule } from "../../store/preferences.js";
 import { type Answer, defineCommand, type Request } from "../command.js";
 import { firstWord, plain } from "../parse.js";
+import { refuseUnknownMailboxes } from "../search.js";
 import { mailsMeant, single } from "../target.js";
 import { choose } from "./choose.js";
 
@@ -56,16 +55,14 @@ async function add(request: Request, rules: readonly OwnRule[]): Promise<Answer>
     );
   }
   const match = (first ? words.slice(1) : words.slice(0, -1)).join(" ").replace(/ (?:->|=>|→)$/, "");
-  if (/(?:^| )(?:to|->|=>|→) \S+@\S+$/i.test(match) && !match.endsWith('"')) {
+  if (/(?:^| )(?:to|->|=>|→) \S+@[^\s"]+$/i.test(match)) {
     throw new Problem(
       "A rule made in chat affects only this conversation; routing needs a [[rule]] in the configuration. To match a recipient, write to:ADDRESS.",
     );
   }
   const { conversation, services } = request;
-  for (const named of mailboxesNamed(parseQuery(match, new Date()))) {
-    const name = [...services.mailboxes.keys()].find((each) => each.toLowerCase() === named.toLowerCase());
-    if (!conversation.mailbox(name ?? "")) throw new Problem(`There is no mailbox "${excerpt(named)}" here.`);
-  }
+  const heard = [...services.mailboxes.keys()].filter((name) => conversation.mailbox(name));
+  refuseUnknownMailboxes(parseQuery(match, new Date()), heard);
   if (rules.length >= MOST_RULES)
     throw new Problem(`A conversation can have ${MOST_RULES} rules. Remove one, or join some with OR.`);
   await choose(request, { rules: [...rules, { action, match }] });

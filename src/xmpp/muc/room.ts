@@ -18,6 +18,7 @@ import { Keeper, type RoomPlan } from "./set-up.js";
 
 /** Not every drift is announced by the room. */
 const RESTORE_EVERY_MS = 10 * 60_000;
+const LONGEST_LOOK_MS = 10_000;
 
 export interface RoomState {
   /** Why nothing may be posted there now. */
@@ -54,6 +55,7 @@ export class Room {
   #isMembersOnly = false;
   #showsJids = false;
   readonly #attention = new Bell();
+  readonly #published = new Bell();
   #nickname = "";
   #pastHistory = false;
   #removed = false;
@@ -102,6 +104,12 @@ export class Room {
     if (!this.#isMembersOnly || !this.#showsJids) return undefined;
     const members = await this.occupants.members(() => fetchAffiliations(this.#session, this.#jid));
     return members?.filter((jid) => jid !== this.#session.jid);
+  }
+
+  /** Waits for the look that follows a change. */
+  async isExposed(): Promise<boolean> {
+    while (!this.#state) if (!(await this.#published.wait(LONGEST_LOOK_MS, this.#end.signal))) return false;
+    return this.#state.exposed;
   }
 
   replan(plan: RoomPlan): void {
@@ -236,6 +244,7 @@ export class Room {
   #publish(state: RoomState): void {
     const wasUsable = this.isUsable;
     this.#state = state;
+    this.#published.ring();
     this.#options.onState(state);
     if (this.isUsable && !wasUsable) this.#options.onUsable();
   }
