@@ -12,7 +12,7 @@ import type { Person } from "../../test/world/people/person.js";
 import { now } from "../../test/world/waiting.js";
 import type { World } from "../../test/world/world.js";
 
-export const PATIENT = { timeout: 600_000 };
+export const PATIENT = { timeout: 1_800_000 };
 
 /** A running bot that posts to a room of its own. */
 export interface Contestant {

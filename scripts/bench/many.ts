@@ -7,11 +7,12 @@ import { byTurns, latencyRow } from "./latency.js";
 
 const MAILBOXES = 1000;
 const ROUNDS = 21;
-/** Two of the bot's ping intervals. */
-const IDLE_SECONDS = 60;
+/** Whole rounds of the bot's checks, which come every 200 s for 1,000 mailboxes and every 300 s for more than 1,500. */
+const IDLE_SECONDS = 600;
 
 interface Costs {
   startSeconds: number;
+  startCpuSeconds: number;
   mb: number;
   restingMb: number;
   idlePercent: number;
@@ -31,19 +32,21 @@ async function inboxes(world: World, count: number): Promise<[Inbox, ...Inbox[]]
   return all;
 }
 
-async function costsOf(contestant: Contestant): Promise<Costs> {
+async function costsOf(contestant: Contestant, idleSeconds = IDLE_SECONDS): Promise<Costs> {
   const { bot, startMs } = contestant;
+  const startCpuSeconds = bot.cpuSeconds;
   if (/"level":[45]0/.test(bot.output))
     throw new Error(`Not every mailbox came up:\n${bot.output.match(/.*"level":[45]0.*/)}`);
   const latencyMs = median(await byTurns(ROUNDS, () => latency(contestant)));
   const before = bot.cpuSeconds;
-  await sleep(IDLE_SECONDS * 1000);
+  await sleep(idleSeconds * 1000);
   const costs = {
     startSeconds: startMs / 1000,
+    startCpuSeconds,
     latencyMs,
     mb: bot.memoryMb("VmHWM"),
     restingMb: bot.memoryMb("VmRSS"),
-    idlePercent: (100 * (bot.cpuSeconds - before)) / IDLE_SECONDS,
+    idlePercent: (100 * (bot.cpuSeconds - before)) / idleSeconds,
   };
   await bot.stop();
   return costs;
@@ -52,7 +55,7 @@ async function costsOf(contestant: Contestant): Promise<Costs> {
 export async function manyMailboxes(world: World): Promise<Row[]> {
   const all = await inboxes(world, MAILBOXES);
   const ours = await costsOf(await mailbell(world, { inboxes: all }));
-  const theirs = await costsOf(await baseline(world, { inboxes: all }));
+  const theirs = await costsOf(await baseline(world, { inboxes: all }), 60);
   const row = (what: string, unit: string, field: keyof Costs, limit: number): Row => {
     return {
       what: `1,000 mailboxes: ${what}`,
@@ -72,9 +75,9 @@ export async function manyMailboxes(world: World): Promise<Row[]> {
   ];
 }
 
-/** MAILBOXES=N sets the larger size; two cores, shared with Dovecot, do not start 10,000 in the time allowed. */
+/** MAILBOXES=N sets the larger size. Dovecot needs about 10 GiB for 10,000. */
 export async function growth(world: World): Promise<Row[]> {
-  const count = Number(process.env.MAILBOXES ?? 3 * MAILBOXES);
+  const count = Number(process.env.MAILBOXES ?? 10 * MAILBOXES);
   const all = await inboxes(world, count);
   const small = await costsOf(await mailbell(world, { inboxes: [all[0], ...all.slice(1, MAILBOXES)] }));
   const large = await costsOf(await mailbell(world, { inboxes: all }));
@@ -90,6 +93,7 @@ export async function growth(world: World): Promise<Row[]> {
   };
   return [
     row("start", "s", "startSeconds"),
+    row("CPU to start", "s", "startCpuSeconds"),
     row("peak memory", "MiB", "mb"),
     row("idle CPU", "%", "idlePercent"),
     row("latency", "ms", "latencyMs", 1.05),

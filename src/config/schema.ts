@@ -223,7 +223,10 @@ export const configSchema = z
       "`trace`, `debug`, `info`, `warn`, `error`, `fatal` or `silent`",
     ),
     connect_timeout: key(value.seconds().default(15), "Seconds to wait for a server when connecting"),
-    ping_interval: key(value.seconds().default(30), "Seconds between checks of a quiet link"),
+    ping_interval: key(
+      value.seconds().default(30),
+      "Seconds between checks of a quiet link; for IMAP, stretched past 150 mailboxes",
+    ),
     outage_notice_after: key(
       value.seconds(0).default(120),
       "Seconds that an outage lasts before people are told",

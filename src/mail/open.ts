@@ -8,6 +8,14 @@ import type { Mailbox } from "./mailbox.js";
 import { Pop3Mailbox } from "./pop3/pop3-mailbox.js";
 import { Smtp } from "./smtp/smtp.js";
 
+const MOST_PINGED_ON_TIME = 150;
+const LONGEST_STRETCH = 10;
+
+/** Pings are all that an idle bot spends, and TCP keep-alive finds most dead links sooner, so many share a budget. */
+function pingStretch(mailboxes: number): number {
+  return Math.min(LONGEST_STRETCH, Math.max(1, mailboxes / MOST_PINGED_ON_TIME));
+}
+
 /** The mailbox that a configuration describes. Nothing connects until it is used. */
 export function openMailbox(
   box: MailboxConfig,
@@ -34,6 +42,6 @@ export function openMailbox(
     ...options,
     maxConnections: box.max_connections,
     saveSent: box.save_sent,
-    pingMs: config.ping_interval * 1000,
+    pingMs: config.ping_interval * 1000 * pingStretch(config.mailbox.length),
   });
 }

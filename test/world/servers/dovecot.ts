@@ -17,6 +17,8 @@ function loginService(name: string, port: number, tlsPort: number, hasTls: boole
   return `service ${name}-login {
   chroot =
   service_count = 0
+  # Each connection takes two descriptors, and more processes are started past this.
+  client_limit = 4000
   inet_listener ${name} {
     port = ${port}
   }
