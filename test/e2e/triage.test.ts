@@ -6,8 +6,10 @@ const test = testOn("prosody");
 
 test("star, archive, trash, spam, move, copy and undo do what they say", async ({ inbox, user }) => {
   await inbox.createFolder("Clients/Müller");
-  await inbox.receive(["A", "B", "C", "D"].map((subject) => ({ subject })));
-  await user.sees(/#4 .*D/s);
+  for (const subject of ["A", "B", "C", "D"]) {
+    await inbox.receive({ subject });
+    await user.sees(`\n${subject}\n`);
+  }
 
   expect(await user.asks("star 1 2")).toBe("Starred #1 and #2.");
   expect(await user.asks("unstar 2")).toBe("Unstarred #2.");
