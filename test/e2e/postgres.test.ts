@@ -34,6 +34,16 @@ const withDatabase = base.extend({
 describe("the store on PostgreSQL", () => {
   storeSuite(withDatabase);
 
+  withDatabase("a database that cannot hold all text is refused", async ({ world, place }) => {
+    await world.postgres.query(
+      place.database_url,
+      "create database latin encoding 'LATIN1' locale 'C' template template0",
+    );
+    await expect(
+      Store.open({ ...place, database_url: place.database_url.replace(/\w+$/, "latin") }),
+    ).rejects.toThrow(/encoding is LATIN1.*createdb -E UTF8/);
+  });
+
   withDatabase(
     "turns are shared evenly, and one who has lost its session cannot write",
     async ({ world, place, store }) => {

@@ -131,6 +131,43 @@ test("gmail:// outlasts expired history, throttling and a lapsed token, and move
   expect(await user.asks("thread 1")).toContain("2 mails, oldest first");
 });
 
+test("gmail:// takes a reset connection in its stride", async ({ world, config, inbox, startBot }) => {
+  const { gmail } = await useSource("gmail", { world, config, inbox });
+  gmail.refusals.push("reset");
+  const bot = await startBot();
+  expect(gmail.refusals).toEqual([]);
+  expect(bot.output).not.toContain("dropped the connection");
+});
+
+test("pop3s:// announces no old mail when the server renumbers it", async ({
+  world,
+  config,
+  inbox,
+  startBot,
+  admin,
+  botJid,
+}) => {
+  await useSource("pop3s", { world, config, inbox });
+  // More than the bot remembers by content.
+  await inbox.withImap(async (imap) => {
+    for (const { subject } of numbered("Old", 55))
+      await imap.append(
+        "INBOX",
+        `Received: by mx; 1 Jan 2020 10:00:00 +0000\r\nSubject: ${subject}\r\n\r\nText\r\n`,
+      );
+  });
+  const bot = await startBot();
+  const user = admin.chatWith(botJid);
+  await inbox.receive({ subject: "Before" });
+  await Promise.all([user.sees("Watching"), user.sees("Before")]);
+  await bot.stop();
+  await inbox.changeUidValidity();
+  await inbox.receive({ subject: "After" });
+  bot.launch();
+  expect(await user.sees("After")).toMatch(/^📧 #2 /);
+  expect(user.unseen).toEqual([]);
+});
+
 test("gmail-feed:// says how many more came than it lists", async ({
   world,
   config,

@@ -58,3 +58,18 @@ describe.each(servers)("on %s", (server) => {
     },
   );
 });
+
+testOn("prosody")(
+  "open finds old mail behind many that were answered",
+  async ({ config, startBot, admin, botJid, inbox }) => {
+    await startBot({ ...config, max_burst: 0 });
+    const user = admin.chatWith(botJid);
+    await inbox.receive(Array.from({ length: 105 }, (_, index) => ({ subject: `Mail ${index + 1}.` })));
+    await user.sees("Mail 105.");
+    await inbox.withImap(async (imap) => {
+      await imap.mailboxOpen("INBOX");
+      await imap.messageFlagsAdd("2:*", ["\\Answered"]);
+    });
+    expect(await user.asks("open")).toMatch(/^📥 Unclaimed: 1\n#1 .* Mail 1\.$/);
+  },
+);

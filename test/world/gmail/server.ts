@@ -15,8 +15,8 @@ export interface GmailStandIn {
   account: GmailAccount;
   /** Each request, as in "GET messages?q=...". */
   requests: string[];
-  /** The next requests are refused with these, one each. */
-  refusals: Refused[];
+  /** The next requests are refused with these, one each. "reset" drops the connection instead. */
+  refusals: (Refused | "reset")[];
 }
 
 /** Stands in for Gmail's REST API and its feed, for one account. */
@@ -30,6 +30,7 @@ export async function gmailStandIn(world: World, address: string): Promise<Gmail
     const token = request.headers.authorization?.replace("Bearer ", "") ?? "";
     if (!world.issuer.accessTokensOf(address).includes(token)) throw new Refused(401, "authError");
     const refusal = gmail.refusals.shift();
+    if (refusal === "reset") request.socket.destroy();
     if (refusal) throw refusal;
     if (pathname === "/mail/feed/atom") return feedOf(gmail.account);
     return JSON.stringify(await answer(gmail.account, route, searchParams, body)) ?? "";
