@@ -75,6 +75,23 @@ describe.each(servers)("on %s", (server) => {
     expect(readFileSync(`${bot.dataDir}/mailbell.db`).includes("private")).toBe(false);
   });
 
+  test("nothing is encrypted before the bot's own device is published", async ({
+    config,
+    links,
+    newBot,
+    admin,
+    botJid,
+  }) => {
+    await Device.of(admin, botJid);
+    links.chat.setDown(true);
+    const bot = newBot({ config, args: ["run", "--debug"] }).launch();
+    await bot.logged(/Mailbox .*: working/);
+    links.chat.setDown(false);
+    await admin.chatWith(botJid).sees("Watching");
+    await bot.logged(/OUT <message.*<encrypted/);
+    expect(bot.output.match(/OUT .*(<publish node=\S+devicelist|<encrypted)/)[1]).toContain("devicelist");
+  });
+
   test("conversations that meet a device at once share one session", async ({
     startBot,
     admin,

@@ -10,6 +10,7 @@ import { fetchBundle } from "../../xmpp/omemo/bundle.js";
 import { typed } from "../audience.js";
 import type { Notifier } from "../notifier.js";
 import { isDevice, isTrusted } from "./keychain.js";
+import { publishOnce } from "./publish.js";
 
 /** Keeps a stanza below the 256 KiB at which servers hang up. */
 const MOST_DEVICES = 600;
@@ -42,6 +43,8 @@ export async function recipientsOf(
       if ((await link.deviceLists.of(jid).catch(() => [])).length === 0) return [];
   }
 
+  // Some clients cannot read a message from a device that they cannot look up.
+  await publishOnce(notifier, link);
   const devices = await Promise.all(
     (people ?? []).map((jid) => usableDevices(notifier, destination, jid, asker)),
   );

@@ -67,9 +67,12 @@ export class Device {
   }
 
   /** One at a time, as the library expects. */
-  #call(method: string, ...args: string[]): Promise<string> {
-    const result = this.#last.then(() => this.client.run({ do: "omemo", device: this.#name, method, args }));
-    this.#last = result.catch(() => undefined);
+  async #call(method: string, ...args: string[]): Promise<string> {
+    const running = this.#last.then(() => this.client.run({ do: "omemo", device: this.#name, method, args }));
+    this.#last = running.catch(() => undefined);
+    const result = await running;
+    if (method !== "decrypt" && result.startsWith("FAILED"))
+      throw new Error(`The device's ${method} ${result}`);
     return result;
   }
 }
