@@ -8,6 +8,7 @@ import { attribute, StanzaError, unlessRefused } from "./stanza.js";
 const NS = "http://jabber.org/protocol/pubsub";
 /** Mail may be waiting behind a request to somebody's server. */
 const PATIENCE_MS = 10_000;
+const MOST_TRIES = 4;
 const OPEN: [string, string[]] = ["pubsub#access_model", ["open"]];
 
 /** The newest item's content. Undefined if there is none; any other refusal is thrown. */
@@ -21,7 +22,7 @@ export async function fetchItem(session: Session, jid: string, node: string): Pr
     );
     return reply.getChild("pubsub")?.getChild("items")?.getChild("item")?.getChildElements()[0];
   } catch (error) {
-    if (error instanceof StanzaError && error.condition === "item-not-found") return undefined;
+    if (isNotFound(error)) return undefined;
     throw error;
   }
 }
@@ -34,9 +35,8 @@ export async function publishItem(
   content: Element,
 ): Promise<void> {
   const publish = (...options: Element[]): Promise<Element> =>
-    session.request(
-      "set",
-      undefined,
+    publishWithRetries(
+      session,
       xml("pubsub", { xmlns: NS }, xml("publish", { node }, xml("item", { id }, content)), ...options),
     );
   const options = xml("publish-options", {}, submission([["FORM_TYPE", [`${NS}#publish-options`]], OPEN]));
@@ -45,6 +45,21 @@ export async function publishItem(
   await publish();
   const configure = xml("configure", { node }, submission([["FORM_TYPE", [`${NS}#node_config`]], OPEN]));
   await unlessRefused(session.request("set", undefined, xml("pubsub", { xmlns: `${NS}#owner` }, configure)));
+}
+
+/** ejabberd fails to create a node while another account creates one, and says that it was not found. */
+async function publishWithRetries(session: Session, request: Element): Promise<Element> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await session.request("set", undefined, request);
+    } catch (error) {
+      if (!isNotFound(error) || tries === MOST_TRIES) throw error;
+    }
+  }
+}
+
+function isNotFound(error: unknown): boolean {
+  return error instanceof StanzaError && error.condition === "item-not-found";
 }
 
 export async function subscribeTo(session: Session, jid: string, node: string): Promise<void> {

@@ -42,7 +42,13 @@ def manager_for(current_client):
         options = client["xep_0004"].make_form(ftype="submit")
         options.add_field("FORM_TYPE", "hidden", value="http://jabber.org/protocol/pubsub#publish-options")
         options.add_field("pubsub#access_model", value="open")
-        await pubsub(lambda service: service.publish(client.boundjid.bare, node, id="current", payload=payload, options=options))
+        # ejabberd fails to create a node while another account creates one.
+        for tries_left in reversed(range(10)):
+            try:
+                return await pubsub(lambda service: service.publish(client.boundjid.bare, node, id="current", payload=payload, options=options))
+            except slixmpp.exceptions.IqError as error:
+                if error.condition != "item-not-found" or not tries_left:
+                    raise
 
     async def fetch(jid, node):
         try:
