@@ -58,9 +58,11 @@ class Client(slixmpp.ClientXMPP):
         """Runs an ad-hoc command with slixmpp's own XEP-0050 and XEP-0004."""
         commands, to, node = self["xep_0050"], order["to"], order["node"]
         try:
-            listed = (await commands.get_commands(to))["disco_items"]["items"]
-            command = (await commands.send_command(to, node))["command"]
-            assert node in [item[1] for item in listed]
+            # Held in variables, as slixmpp's elements can read as empty once their stanza is collected.
+            listed = await commands.get_commands(to)
+            opened = await commands.send_command(to, node)
+            command = opened["command"]
+            assert node in [item[1] for item in listed["disco_items"]["items"]]
             if command["status"] == "executing":
                 form = command["form"]
                 for name, value in order["values"].items():

@@ -52,10 +52,11 @@ def manager_for(current_client):
 
     async def fetch(jid, node):
         try:
-            items = (await pubsub(lambda service: service.get_items(jid, node, max_items=1)))["pubsub"]["items"]
+            # Held in a variable, as slixmpp's elements can read as empty once their stanza is collected.
+            reply = await pubsub(lambda service: service.get_items(jid, node, max_items=1))
         except slixmpp.exceptions.IqError:
             return None
-        return next((item["payload"] for item in items), None)
+        return next((item["payload"] for item in reply["pubsub"]["items"]), None)
 
     class Manager(omemo.SessionManager):
         async def _upload_bundle(self, bundle):
