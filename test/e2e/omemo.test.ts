@@ -169,3 +169,18 @@ describe.each(servers)("on %s", (server) => {
     expect(await phone.asks(user, "fingerprint")).toContain(`(trusted blindly): ${laptop.fingerprint}`);
   });
 });
+
+testOn("prosody")(
+  "a link that breaks while keys are looked up does not turn encryption off",
+  async ({ config, links, startBot, admin, botJid }) => {
+    config.mailbox[0].rooms = [];
+    await Device.of(admin, botJid);
+    links.mail.setDown(true);
+    const bot = await startBot(config, { args: ["run", "--debug"] });
+    links.chat.stall("up");
+    links.mail.setDown(false);
+    await bot.logged(new RegExp(`OUT <iq .*${admin.jid}.*devicelist`));
+    links.chat.cut();
+    expect(isEncrypted(await admin.chatWith(botJid).seesMessage("Watching"))).toBe(true);
+  },
+);

@@ -39,8 +39,7 @@ export async function recipientsOf(
   const people = isRoom ? await link.room(to).members() : [to];
   const isOptional = !asker && !expectsEncryption(preferences);
   if (isOptional) {
-    for (const jid of people ?? [])
-      if ((await link.deviceLists.of(jid).catch(() => [])).length === 0) return [];
+    for (const jid of people ?? []) if ((await listedDevices(link, jid)).length === 0) return [];
   }
 
   // Some clients cannot read a message from a device that they cannot look up.
@@ -68,6 +67,14 @@ export async function recipientsOf(
   );
 }
 
+/** Empty if their server refuses or is silent. The loss of the bot's own link says nothing about them. */
+async function listedDevices(link: Link, jid: string): Promise<readonly number[]> {
+  return link.deviceLists.of(jid).catch(() => {
+    link.session.signal.throwIfAborted();
+    return [];
+  });
+}
+
 async function usableDevices(
   notifier: Notifier,
   where: Destination,
@@ -91,7 +98,7 @@ export async function devicesOf(
   const dead = deadUntil.get(link) ?? new Map<string, number>();
   deadUntil.set(link, dead);
   // A list that cannot be had is no licence to use devices that may have been struck off it.
-  const ids = await link.deviceLists.of(jid).catch((): readonly number[] => []);
+  const ids = await listedDevices(link, jid);
   const before = await read();
   const unmet = ids.filter(
     (id) => !before.some((device) => device.id === id) && (dead.get(`${jid} ${id}`) ?? 0) < Date.now(),
