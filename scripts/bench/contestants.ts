@@ -57,8 +57,18 @@ export async function mailbell(world: World, entry: Entry = {}): Promise<Contest
   const startedAt = now();
   const bot = new Bot(world, { config }).launch();
   await bot.ready(PATIENT);
+  await retriedLogins(bot);
   const startMs = now() - startedAt;
   return { bot, inbox, reader, startMs, team: await reader.join(room) };
+}
+
+/** An overloaded mail server lets logins time out. A start is not over until their retries have worked. */
+async function retriedLogins(bot: Bot): Promise<void> {
+  const late = new Set(
+    bot.logs.flatMap(({ msg }) => /^Mailbox "(.+?)": (?!working)/.exec(msg ?? "")?.[1] ?? []),
+  );
+  for (const name of late) await bot.logged(`${name}\\": working`, PATIENT);
+  if (late.size > 0) console.error(`${late.size} mailboxes needed more than one login.`);
 }
 
 export async function baseline(world: World, entry: Entry = {}): Promise<Contestant> {

@@ -35,8 +35,8 @@ async function inboxes(world: World, count: number): Promise<[Inbox, ...Inbox[]]
 async function costsOf(contestant: Contestant, idleSeconds = IDLE_SECONDS): Promise<Costs> {
   const { bot, startMs } = contestant;
   const startCpuSeconds = bot.cpuSeconds;
-  if (/"level":[45]0/.test(bot.output))
-    throw new Error(`Not every mailbox came up:\n${bot.output.match(/.*"level":[45]0.*/)}`);
+  const [failure] = /.*"level":50.*/.exec(bot.output) ?? [];
+  if (failure) throw new Error(`The bot did not start cleanly:\n${failure}`);
   const latencyMs = median(await byTurns(ROUNDS, () => latency(contestant)));
   const before = bot.cpuSeconds;
   await sleep(idleSeconds * 1000);
