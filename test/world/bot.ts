@@ -19,6 +19,8 @@ export interface BotOptions {
   args?: string[];
   /** The script to run: by default $MAILBELL_ENTRY, else this project's build. */
   entry?: string;
+  /** For Node itself. */
+  nodeFlags?: string[];
   /** Run it on a pseudo-terminal. */
   terminal?: boolean;
 }
@@ -103,7 +105,7 @@ export class Bot {
     if (this.#runs.some((run) => !run.exit)) throw new Error("The bot is already running.");
     const { env, args = ["run"], entry = process.env.MAILBELL_ENTRY || BUILT_ENTRY } = this.options;
     this.#writeConfig();
-    const command = [process.execPath, resolve(entry), ...args];
+    const command = [process.execPath, ...(this.options.nodeFlags ?? []), resolve(entry), ...args];
     const [program = "", ...rest] = this.options.terminal
       ? ["script", "-qefc", `stty cols 200 rows 50; exec '${command.join("' '")}'`, "/dev/null"]
       : command;

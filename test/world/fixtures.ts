@@ -124,7 +124,8 @@ export function testOn(
     newBot: async ({ world, task }, use) => {
       const bots: Bot[] = [];
       await use((botOptions) => {
-        const bot = new Bot(world, botOptions);
+        // A test's bot is gone before V8's optimiser has earned its processor time back.
+        const bot = new Bot(world, { nodeFlags: ["--no-opt"], ...botOptions });
         bots.push(bot);
         return bot;
       });
