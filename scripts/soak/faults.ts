@@ -20,6 +20,8 @@ export interface Fault {
   endsProcess?: true;
   /** Another process must take its work over. */
   needsTakeover?: true;
+  /** What was on its way to the reader may then be in the archive only. */
+  disconnectsReader?: true;
   /** Called once the mail has got through. */
   relent?(scene: Scene): unknown;
   strike(scene: Scene): unknown;
@@ -38,6 +40,7 @@ export const FAULTS: Fault[] = [
   {
     name: "chat server restarted",
     weight: 1,
+    disconnectsReader: true,
     async strike({ world, reader, room }) {
       await world.xmpp.restart();
       await reader.join(room);

@@ -37,8 +37,10 @@ let failed = false;
 for (const xmpp of servers) {
   const world = await World.start({ xmpp });
   try {
-    const { room, direct, faults, memoryMb, slowestTakeoverSeconds } = await soak(world, plan, (text) =>
-      console.error(`${xmpp} ${text}`),
+    const { room, direct, repeatedAtShutdown, faults, memoryMb, slowestTakeoverSeconds } = await soak(
+      world,
+      plan,
+      (text) => console.error(`${xmpp} ${text}`),
     );
     // The first third is warm-up.
     const third = Math.ceil(memoryMb.length / 3);
@@ -49,6 +51,7 @@ for (const xmpp of servers) {
         ...plan,
         room,
         direct,
+        repeatedAtShutdown,
         slowestTakeoverSeconds,
         memoryMb: { middle, end },
         struck: faults,

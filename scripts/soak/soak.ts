@@ -4,8 +4,9 @@ import { Bot } from "../../test/world/bot.js";
 import { botConfig } from "../../test/world/config.js";
 import { FaultyLink } from "../../test/world/faulty-link.js";
 import { unique } from "../../test/world/names.js";
-import { allFrom } from "../../test/world/people/archive.js";
+import { allFrom, latestArchived } from "../../test/world/people/archive.js";
 import { Device } from "../../test/world/people/device.js";
+import type { Message } from "../../test/world/people/stanzas.js";
 import { eventually, now } from "../../test/world/waiting.js";
 import type { World } from "../../test/world/world.js";
 import { CLUSTER_FAULTS, FAULTS, type Fault, type Scene } from "./faults.js";
@@ -28,6 +29,8 @@ interface Tally {
 export interface SoakResult {
   room: Tally;
   direct: Tally;
+  /** Direct posts that came twice under one id because the chat server's shutdown left them in doubt. */
+  repeatedAtShutdown: number;
   faults: Record<string, number>;
   /** Of the process that lives through the second half, after each of its faults. */
   memoryMb: number[];
@@ -59,10 +62,10 @@ function schedule(faults: Fault[], count: number, random: () => number): Fault[]
 }
 
 /** `filed` is the subjects in the mail server's own order, which may differ from the order of delivery. */
-function tally(bodies: string[], filed: string[]): Tally {
+function tally(posts: Message[], filed: string[]): Tally {
   const places = new Map(filed.map((subject, index) => [subject, index]));
-  const posted = bodies
-    .flatMap((body) => body.match(/Soak \d+\./g) ?? [])
+  const posted = posts
+    .flatMap(({ body }) => body.match(/Soak \d+\./g) ?? [])
     .map((subject) => places.get(subject) ?? -1);
   const distinct = [...new Set(posted)];
   return {
@@ -102,13 +105,10 @@ export async function soak(
   let sent = 0;
   const deliver = (count: number): Promise<number> =>
     inbox.receive(Array.from({ length: count }, () => ({ subject: `Soak ${++sent}.` })));
+  const isLatest = ({ body }: Message): boolean => body.includes(`Soak ${sent}.`);
   // The direct chat shows progress, as the server keeps it for a reader who is away.
   const caughtUp = (): Promise<void> =>
-    eventually(
-      `mail ${sent} is posted`,
-      () => reader.chatWith(botJid).messages.some(({ body }) => body.includes(`Soak ${sent}.`)),
-      RECOVERY,
-    );
+    eventually(`mail ${sent} is posted`, () => reader.chatWith(botJid).messages.some(isLatest), RECOVERY);
 
   const random = seeded(plan.seed);
   const result = {
@@ -138,8 +138,9 @@ export async function soak(
       const scene: Scene = { world, bot: victimAmong(bots, random()), reader, room, chatLink, mailLink };
       const struckAt = now();
       await fault.strike(scene);
+      const isCaughtUp = fault.disconnectsReader && (await latestArchived(reader)).some(isLatest);
       if (fault.needsTakeover) await deliver(1);
-      await caughtUp();
+      if (!isCaughtUp) await caughtUp();
       if (fault.needsTakeover)
         result.slowestTakeoverSeconds = Math.max(
           result.slowestTakeoverSeconds,
@@ -154,12 +155,17 @@ export async function soak(
     await Promise.all([caughtUp(), reader.in(room).sees(`Soak ${sent}.`, RECOVERY)]);
     const filed = await inbox.subjectsIn("INBOX");
     if (filed.length !== sent) throw new Error(`The mail server holds ${filed.length} of ${sent} mails.`);
-    const count = async (peer: string): Promise<Tally> =>
-      tally(
-        (await allFrom(reader, peer, peer === room)).map(({ body }) => body),
-        filed,
-      );
-    return { ...result, room: await count(room), direct: await count(botJid) };
+    const direct = await allFrom(reader, botJid, false);
+    const resent = bots.flatMap(({ logs }) => logs.flatMap(({ post }) => post ?? []));
+    const once = direct.filter(
+      ({ id }, index) => !resent.includes(id ?? "") || direct.findIndex((each) => each.id === id) === index,
+    );
+    return {
+      ...result,
+      room: tally(await allFrom(reader, room, true), filed),
+      direct: tally(once, filed),
+      repeatedAtShutdown: direct.length - once.length,
+    };
   } catch (error) {
     throw new Error(
       `${error}\nThe bot's log ends:\n${bots.map(({ output }) => output.slice(-4000)).join("\n\n")}`,

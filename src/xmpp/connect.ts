@@ -3,12 +3,12 @@ import type { Logger } from "pino";
 import type { Credentials } from "../auth/credentials.js";
 import { LoginRefused } from "../auth/login-gate.js";
 import { networkProblem, timedOut } from "../common/network.js";
-import { asProblem, Problem } from "../common/problem.js";
+import { asProblem, fieldOf, Problem } from "../common/problem.js";
 import { withDeadline } from "../common/timing.js";
 import { discoverEndpoints, type Endpoint, endpointOf } from "./endpoints.js";
 import type { Element } from "./library.js";
 import { Login } from "./sasl.js";
-import { Session } from "./session.js";
+import { Session, ShutDown } from "./session.js";
 import { domainOf } from "./stanza.js";
 import { configureAcks } from "./stream-management.js";
 import { hardenTransport } from "./transport.js";
@@ -62,7 +62,12 @@ async function connectTo(endpoint: Endpoint, options: ConnectOptions): Promise<S
   if (log.isLevelEnabled("debug")) logWire(client, log);
 
   const session = new Session(client, jid, hardenTransport(client, endpoint, domain));
-  const fail = (error: unknown): void => session.destroy(networkProblem(error, server));
+  const fail = (error: unknown): void =>
+    session.destroy(
+      fieldOf(error, "condition") === "system-shutdown"
+        ? new ShutDown(`${server} is shutting down. If it does not come back, see that server's log.`)
+        : networkProblem(error, server),
+    );
   const closed = (): void =>
     fail(
       new Problem(

@@ -31,6 +31,15 @@ export async function discoInfo(session: Session, to: string, node?: string): Pr
   return reply.getChild("query", NS_INFO);
 }
 
+export async function serverName(session: Session, jid: string): Promise<string> {
+  return attribute(
+    (await discoInfo(session, jid))
+      ?.getChildren("identity")
+      .find((each) => attribute(each, "category") === "server"),
+    "name",
+  );
+}
+
 export async function featuresOf(session: Session, jid: string): Promise<Set<string>> {
   const features = (await discoInfo(session, jid))?.getChildren("feature") ?? [];
   return new Set(features.map((feature) => attribute(feature, "var")));

@@ -13,6 +13,9 @@ const GOODBYE_TIMEOUT_MS = 1_000;
 /** The link is still up, but what was awaited did not come. */
 export class NoAnswer extends Problem {}
 
+/** The server ended the connection because it is being stopped. */
+export class ShutDown extends Problem {}
+
 /**
  * One connection, from its socket to its end. It is never reused, so nothing that waits on it
  * can be answered by, or written to, a later connection that is still negotiating.

@@ -15,6 +15,32 @@ describe.each(servers)("on %s", (server) => {
     });
   });
 
+  testOn(server, { ownWorld: true })(
+    "a direct post that a shutdown left in doubt is repeated only where the archive proves nothing",
+    async ({ world, config, links, startBot, admin, botJid, inbox }) => {
+      config.mailbox[0].rooms = [];
+      await startBot();
+      const user = admin.chatWith(botJid);
+      await user.sees("Watching");
+      await user.asks("status");
+      // Two round trips, after which the bot has had that answer confirmed too.
+      for (const _ of [1, 2])
+        await admin.iq(
+          xml("iq", { type: "get", to: user.messages[0].from }, xml("ping", { xmlns: "urn:xmpp:ping" })),
+        );
+      await links.chat.delayWhile(async () => {
+        await inbox.receive({ subject: "In doubt" });
+        await user.sees("In doubt");
+        await world.xmpp.stop();
+      });
+      await world.xmpp.start();
+      await inbox.receive({ subject: "Next" });
+      await user.sees("Next");
+      const ids = copiesOf("In doubt", user).map(({ id }) => id);
+      expect(ids).toEqual(Array(server === "ejabberd" ? 2 : 1).fill(ids[0]));
+    },
+  );
+
   testOn(server)(
     "a post that arrived unconfirmed is found in the archive",
     async ({ links, bot, user, team, inbox }) => {

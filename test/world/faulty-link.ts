@@ -44,11 +44,12 @@ export class FaultyLink {
       link.stalled = new Set(directions.length > 0 ? directions : ["up", "down"]);
   }
 
-  /** What the server sends on the open connections is kept back while `work` runs, and arrives afterwards. */
+  /** What the server sends on the open connections is kept back until `work` is done or the server hangs up. */
   async delayWhile(work: () => Promise<void>): Promise<void> {
-    const servers = [...this.#links].map(({ sockets: [, server] }) => server.pause());
+    const clients = [...this.#links].map(({ sockets: [client] }) => client);
+    for (const client of clients) client.cork();
     await work();
-    for (const server of servers) server.resume();
+    for (const client of clients) client.uncork();
   }
 
   /** While down, it is as if the server were. */

@@ -124,8 +124,7 @@ export function testOn(
     newBot: async ({ world, task }, use) => {
       const bots: Bot[] = [];
       await use((botOptions) => {
-        // A test's bot is gone before V8's optimiser has earned its processor time back.
-        const bot = new Bot(world, { nodeFlags: ["--no-opt"], ...botOptions });
+        const bot = new Bot(world, botOptions);
         bots.push(bot);
         return bot;
       });
@@ -140,7 +139,8 @@ export function testOn(
       }),
     startBot: ({ newBot, config: usual }, use) =>
       use(async (config = usual, botOptions = {}) => {
-        const bot = newBot({ config, ...botOptions }).launch();
+        // A test's bot is gone before V8's optimiser has earned its processor time back.
+        const bot = newBot({ config, nodeFlags: ["--no-opt"], ...botOptions }).launch();
         await bot.ready();
         return bot;
       }),

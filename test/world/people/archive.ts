@@ -20,13 +20,23 @@ export async function allFrom(client: Client, peer: string, isRoom: boolean): Pr
   return [...copies.values()].filter(({ from, body }) => bare(from) === peer && body !== "");
 }
 
-async function readArchive(client: Client, keeper: string): Promise<Map<string, Message>> {
+/** The last page of the client's own archive. */
+export async function latestArchived(client: Client): Promise<Message[]> {
+  return [...(await readArchive(client, client.jid, true)).values()];
+}
+
+async function readArchive(
+  client: Client,
+  keeper: string,
+  lastPageOnly = false,
+): Promise<Map<string, Message>> {
   const queryid = unique("query");
   for (let after = ""; ; ) {
     const paging = xml(
       "set",
       { xmlns: RSM },
       xml("max", {}, "50"),
+      ...(lastPageOnly ? [xml("before")] : []),
       ...(after ? [xml("after", {}, after)] : []),
     );
     const reply = await client.iq(
@@ -34,7 +44,7 @@ async function readArchive(client: Client, keeper: string): Promise<Map<string, 
     );
     const fin = reply.getChild("fin");
     after = fin?.getChild("set")?.getChildText("last") ?? "";
-    if (fin?.attrs.complete === "true" || after === "") break;
+    if (lastPageOnly || fin?.attrs.complete === "true" || after === "") break;
   }
   const archived = new Map<string, Message>();
   for (const { element, at } of client.messages) {
