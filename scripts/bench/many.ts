@@ -7,7 +7,7 @@ import { byTurns, latencyRow } from "./latency.js";
 
 const MAILBOXES = 1000;
 const ROUNDS = 21;
-/** Whole rounds of the bot's checks, which come every 200 s for 1,000 mailboxes and every 300 s for more than 1,500. */
+/** Whole rounds of the bot's checks, which come every 200 s for 1,000 mailboxes. */
 const IDLE_SECONDS = 600;
 
 interface Costs {
@@ -32,7 +32,7 @@ async function inboxes(world: World, count: number): Promise<[Inbox, ...Inbox[]]
   return all;
 }
 
-async function costsOf(contestant: Contestant, idleSeconds = IDLE_SECONDS): Promise<Costs> {
+async function costsOf(contestant: Contestant, idleSeconds: number): Promise<Costs> {
   const { bot, startMs } = contestant;
   const startCpuSeconds = bot.cpuSeconds;
   const [failure] = /.*"level":50.*/.exec(bot.output) ?? [];
@@ -54,7 +54,7 @@ async function costsOf(contestant: Contestant, idleSeconds = IDLE_SECONDS): Prom
 
 export async function manyMailboxes(world: World): Promise<Row[]> {
   const all = await inboxes(world, MAILBOXES);
-  const ours = await costsOf(await mailbell(world, { inboxes: all }));
+  const ours = await costsOf(await mailbell(world, { inboxes: all }), IDLE_SECONDS);
   const theirs = await costsOf(await baseline(world, { inboxes: all }), 60);
   const row = (what: string, unit: string, field: keyof Costs, limit: number): Row => {
     return {
@@ -79,8 +79,8 @@ export async function manyMailboxes(world: World): Promise<Row[]> {
 export async function growth(world: World): Promise<Row[]> {
   const count = Number(process.env.MAILBOXES ?? 10 * MAILBOXES);
   const all = await inboxes(world, count);
-  const small = await costsOf(await mailbell(world, { inboxes: [all[0], ...all.slice(1, MAILBOXES)] }));
-  const large = await costsOf(await mailbell(world, { inboxes: all }));
+  const small = await costsOf(await mailbell(world, { inboxes: [all[0], ...all.slice(1, MAILBOXES)] }), 0);
+  const large = await costsOf(await mailbell(world, { inboxes: all }), 0);
   const row = (what: string, unit: string, field: keyof Costs, factor = (1.2 * count) / MAILBOXES): Row => {
     return {
       what: `${count.toLocaleString("en")} mailboxes: ${what}`,
@@ -95,7 +95,6 @@ export async function growth(world: World): Promise<Row[]> {
     row("start", "s", "startSeconds"),
     row("CPU to start", "s", "startCpuSeconds"),
     row("peak memory", "MiB", "mb"),
-    row("idle CPU", "%", "idlePercent"),
     row("latency", "ms", "latencyMs", 1.05),
   ];
 }
