@@ -77,7 +77,7 @@ export async function manyMailboxes(world: World): Promise<Row[]> {
 
 /** MAILBOXES=N sets the larger size. Dovecot needs about 10 GiB for 10,000. */
 export async function growth(world: World): Promise<Row[]> {
-  const count = Number(process.env.MAILBOXES ?? 10 * MAILBOXES);
+  const count = Number(process.env.MAILBOXES ?? 3 * MAILBOXES);
   const all = await inboxes(world, count);
   const small = await costsOf(await mailbell(world, { inboxes: [all[0], ...all.slice(1, MAILBOXES)] }), 0);
   const large = await costsOf(await mailbell(world, { inboxes: all }), 0);
