@@ -35,8 +35,11 @@ async function inboxes(world: World, count: number): Promise<[Inbox, ...Inbox[]]
 async function costsOf(contestant: Contestant, idleSeconds: number): Promise<Costs> {
   const { bot, startMs } = contestant;
   const startCpuSeconds = bot.cpuSeconds;
-  const [failure] = /.*"level":50.*/.exec(bot.output) ?? [];
-  if (failure) throw new Error(`The bot did not start cleanly:\n${failure}`);
+  // A mailbox's warning is a login that has been retried since.
+  const failure = bot.logs.find(
+    ({ level, msg }) => level === 50 || (level === 40 && !msg?.startsWith("Mailbox ")),
+  );
+  if (failure) throw new Error(`The bot did not start cleanly: ${failure.msg}`);
   const latencyMs = median(await byTurns(ROUNDS, () => latency(contestant)));
   const before = bot.cpuSeconds;
   await sleep(idleSeconds * 1000);
