@@ -6,7 +6,7 @@ import { featuresOf, serverName } from "./disco.js";
 import type { Element } from "./library.js";
 import { idsOf, type Post } from "./message.js";
 import type { Session } from "./session.js";
-import { attribute, domainOf, senderOf, unlessRefused } from "./stanza.js";
+import { attribute, senderOf, unlessRefused } from "./stanza.js";
 
 export const NS_ARCHIVE = "urn:xmpp:mam:2";
 const NS_PAGING = "http://jabber.org/protocol/rsm";
@@ -29,7 +29,7 @@ export async function enableOwnArchive(session: Session): Promise<boolean> {
 
 /** While it shuts down, ejabberd can archive a message for its sender and never pass it on. Prosody does both in one step. */
 export async function routesAllItArchives(session: Session): Promise<boolean> {
-  return /^prosody/i.test((await unlessRefused(serverName(session, domainOf(session.jid)))) ?? "");
+  return /^prosody/i.test(await serverName(session));
 }
 
 /** The post's handle, if it is there. Pages back until it meets the post, or something that came before it. */

@@ -31,13 +31,11 @@ export async function discoInfo(session: Session, to: string, node?: string): Pr
   return reply.getChild("query", NS_INFO);
 }
 
-export async function serverName(session: Session, jid: string): Promise<string> {
-  return attribute(
-    (await discoInfo(session, jid))
-      ?.getChildren("identity")
-      .find((each) => attribute(each, "category") === "server"),
-    "name",
-  );
+/** Empty if the bot's own server does not tell. */
+export async function serverName(session: Session): Promise<string> {
+  const info = await unlessRefused(discoInfo(session, domainOf(session.jid)));
+  const identity = info?.getChildren("identity").find((each) => attribute(each, "category") === "server");
+  return attribute(identity, "name");
 }
 
 export async function featuresOf(session: Session, jid: string): Promise<Set<string>> {
