@@ -29,5 +29,6 @@ export async function setStage(world: World): Promise<Stage> {
   // The terminal shares its account with any client that joins in, and has no OMEMO.
   const bot = await Bot.start(world, { config: { ...config, encryption: "off" } });
   await you.subscribe(botJid);
+  await you.accept(botJid);
   return { inbox, you, chat: you.chatWith(botJid), room, bot };
 }

@@ -95,11 +95,15 @@ describe.each(servers)("on %s", (server) => {
       expect(await user.sees(`Until ${end}`)).toMatch(/^🗞️ 1 mail/);
     }
 
-    await admin.sendRaw("<presence><show>dnd</show></presence>");
     await user.say("dnd on");
     await user.sees("Accept my contact request");
-    await eventually("the bot asks", () => admin.presences.some(({ type }) => type === "subscribe"));
-    await admin.sendRaw(`<presence to='${botJid}' type='subscribed'/>`);
+    await admin.accept(botJid);
+    // Just after a login all mail is held, whatever the status. Once this has come, that time is over.
+    await inbox.receive({ subject: "Free" });
+    await user.sees("Free");
+    await admin.sendRaw("<presence><show>dnd</show></presence>");
+    // This reaches the bot behind the new status.
+    await user.asks("status");
     await inbox.receive({ subject: "Busy" });
     await untilHeld(user, 1);
     await admin.sendRaw("<presence/>");

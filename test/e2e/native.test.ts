@@ -68,6 +68,7 @@ describe.each(servers)("on %s", (server) => {
   }) => {
     admin.advertise(CORRECTION);
     await admin.subscribe(botJid);
+    await admin.accept(botJid);
     await inbox.receive({ subject: "Lunch?" });
     const notices = [await user.seesMessage("Lunch?"), await team.seesMessage("Lunch?")];
     await Promise.all([admin.seesStatus(botJid, "1 unread"), admin.seesStatus(room, "1 unread")]);

@@ -31,7 +31,8 @@ class Client(slixmpp.ClientXMPP):
         super().__init__(login["jid"], login["password"], sasl_mech=login["mechanism"])
         self.credentials["access_token"] = login["token"]
         self.ca_certs = CA_FILE
-        self.auto_subscribe = False
+        # Tests accept contacts themselves: slixmpp would add a bare presence, which undoes a status sent raw.
+        self.auto_authorize = None
         self.register_plugin("xep_0199")
         self.register_plugin("xep_0050")
         self.register_plugin("xep_0060")

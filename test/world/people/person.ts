@@ -3,7 +3,7 @@ import { localPart } from "../names.js";
 import { Chat } from "./chat.js";
 import { Client } from "./client.js";
 import { type FormValues, readForm, roomForm } from "./forms.js";
-import { MUC, type Stanza, statusCodes } from "./stanzas.js";
+import { bare, MUC, type Stanza, statusCodes } from "./stanzas.js";
 
 const AFFILIATIONS = ["owner", "admin", "member", "outcast"] as const;
 export type Affiliation = (typeof AFFILIATIONS)[number];
@@ -27,6 +27,15 @@ export class Person extends Client {
   /** Asks for a contact's presence; `seesOnline` tells whether it was granted. */
   subscribe(jid: string): Promise<void> {
     return this.sendRaw(xml("presence", { to: jid, type: "subscribe" }));
+  }
+
+  /** Waits for a contact's request, and lets them see one's presence. */
+  async accept(jid: string): Promise<void> {
+    await this.changes.until(
+      () => this.presences.find(({ from, type }) => bare(from) === jid && type === "subscribe"),
+      () => `${this.jid} got no contact request from ${jid}.`,
+    );
+    await this.sendRaw(xml("presence", { to: jid, type: "subscribed" }));
   }
 
   /** Enters a room, asking for `history` earlier messages. A room that this creates gets the server's defaults. */
