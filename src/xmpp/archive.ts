@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { xml } from "@xmpp/client";
 import { submission } from "./data-form.js";
-import { featuresOf, serverName } from "./disco.js";
+import { featuresOf } from "./disco.js";
 import type { Element } from "./library.js";
 import { idsOf, type Post } from "./message.js";
 import type { Session } from "./session.js";
@@ -25,11 +25,6 @@ export async function enableOwnArchive(session: Session): Promise<boolean> {
   const lists = ["always", "never"].map((name) => prefs.getChild(name) ?? xml(name));
   const wanted = xml("prefs", { xmlns: NS_ARCHIVE, default: "always" }, ...lists);
   return (await unlessRefused(session.request("set", undefined, wanted))) !== undefined;
-}
-
-/** While it shuts down, ejabberd can archive a message for its sender and never pass it on. Prosody does both in one step. */
-export async function routesAllItArchives(session: Session): Promise<boolean> {
-  return /^prosody/i.test(await serverName(session));
 }
 
 /** The post's handle, if it is there. Pages back until it meets the post, or something that came before it. */

@@ -4,15 +4,16 @@ import { LoginGate } from "../auth/login-gate.js";
 import { asProblem, Problem } from "../common/problem.js";
 import { supervise } from "../common/supervise.js";
 import type { AdHocCommand } from "./ad-hoc.js";
-import { findArchived, routesAllItArchives } from "./archive.js";
+import { findArchived } from "./archive.js";
 import { type ConnectOptions, connect } from "./connect.js";
+import { Interruptions } from "./interruptions.js";
 import { Link } from "./link.js";
 import { type Destination, type Incoming, type Post, stanzaOf } from "./message.js";
 import type { Invitation } from "./muc/invitations.js";
 import type { RoomState } from "./muc/room.js";
 import type { RoomPlan } from "./muc/set-up.js";
 import { keepAlive } from "./ping.js";
-import { type Session, ShutDown } from "./session.js";
+import type { Session } from "./session.js";
 import { StanzaError } from "./stanza.js";
 
 export interface ChatOptions extends ConnectOptions {
@@ -49,8 +50,7 @@ export class Chat extends EventEmitter<ChatEvents> {
   #spell = new AbortController();
   #plans: readonly RoomPlan[] = [];
   readonly #roomStates = new Map<string, RoomState>();
-  /** By person, the id of a post that a shutdown left unconfirmed. */
-  readonly #interrupted = new Map<string, string>();
+  readonly #interruptions = new Interruptions();
   #link: Link | undefined;
 
   constructor(options: ChatOptions) {
@@ -120,10 +120,11 @@ export class Chat extends EventEmitter<ChatEvents> {
 
   /** Returns the post's handle once it is confirmed. StanzaError means refused; any other failure leaves it in doubt. */
   async deliver(post: Post): Promise<string> {
+    const [link, sentAt] = [this.online(), performance.now()];
     try {
-      return await this.online().deliver(post);
+      return await link.deliver(post);
     } catch (error) {
-      if (error instanceof ShutDown && !post.isRoom) this.#interrupted.set(post.to, post.id);
+      this.#interruptions.note(post, sentAt, error);
       throw error;
     }
   }
@@ -132,7 +133,7 @@ export class Chat extends EventEmitter<ChatEvents> {
   async findDelivered(post: Post): Promise<string | undefined> {
     const { session } = this.online();
     if (!this.hasArchive(post)) return undefined;
-    if (this.#interrupted.get(post.to) === post.id && !(await routesAllItArchives(session))) {
+    if (await this.#interruptions.mayHaveDropped(session, post)) {
       this.#options.log.warn(
         { post: post.id },
         "sending again what the chat server's shutdown left in doubt",

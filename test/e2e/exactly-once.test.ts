@@ -28,11 +28,12 @@ describe.each(servers)("on %s", (server) => {
         await admin.iq(
           xml("iq", { type: "get", to: user.messages[0].from }, xml("ping", { xmlns: "urn:xmpp:ping" })),
         );
-      await links.chat.delayWhile(async () => {
-        await inbox.receive({ subject: "In doubt" });
-        await user.sees("In doubt");
-        await world.xmpp.stop();
-      });
+      // The bot hears neither a confirmation nor that the server is stopping.
+      links.chat.stall("down");
+      await inbox.receive({ subject: "In doubt" });
+      await user.sees("In doubt");
+      await world.xmpp.stop();
+      links.chat.cut();
       await world.xmpp.start();
       await inbox.receive({ subject: "Next" });
       await user.sees("Next");

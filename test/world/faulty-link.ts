@@ -44,7 +44,7 @@ export class FaultyLink {
       link.stalled = new Set(directions.length > 0 ? directions : ["up", "down"]);
   }
 
-  /** What the server sends on the open connections is kept back until `work` is done or the server hangs up. */
+  /** What the server sends on the open connections is kept back until `work` is done. */
   async delayWhile(work: () => Promise<void>): Promise<void> {
     const clients = [...this.#links].map(({ sockets: [client] }) => client);
     for (const client of clients) client.cork();

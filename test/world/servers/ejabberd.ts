@@ -59,6 +59,7 @@ function configuration({ sandbox, ports, settings }: Site): object {
         docroot: sandbox.path("upload"),
       },
       ...(settings.archive && { mod_mam: { default: "always" } }),
+      mod_last: {},
       mod_muc: { default_room_options: { mam: settings.archive } },
       mod_muc_admin: {},
       mod_offline: {},
