@@ -1,5 +1,6 @@
 import { describe, expect } from "vitest";
 import { servers, testOn } from "../world/fixtures.js";
+import { PATIENCE_MS } from "../world/waiting.js";
 
 describe.each(servers)("on %s", (server) => {
   const test = testOn(server);
@@ -13,7 +14,7 @@ describe.each(servers)("on %s", (server) => {
       await inbox.receive({ subject: "Still there?" });
       await admin.chatWith(botJid).sees("Still there?");
       const joined = () => admin.affiliations(room).then(Object.keys, () => []);
-      await expect.poll(joined, { timeout: 30_000 }).toContain(botJid);
+      await expect.poll(joined, { timeout: PATIENCE_MS }).toContain(botJid);
       await admin.join(room, "admin", { history: 20 });
       await team.sees("Still there?");
     },

@@ -60,6 +60,8 @@ export interface Fixtures {
 }
 
 const GREETING = /unread/;
+/** A test's bot is gone before optimising its code, or keeping its heap small, has paid off. */
+const SHORT_LIVED = ["--no-opt", "--min-semi-space-size=16"];
 
 const withSharedWorlds = base.extend<{ sharedWorlds: Map<string, Promise<World>> }>({
   sharedWorlds: [
@@ -139,8 +141,7 @@ export function testOn(
       }),
     startBot: ({ newBot, config: usual }, use) =>
       use(async (config = usual, botOptions = {}) => {
-        // A test's bot is gone before V8's optimiser has earned its processor time back.
-        const bot = newBot({ config, nodeFlags: ["--no-opt"], ...botOptions }).launch();
+        const bot = newBot({ config, nodeFlags: SHORT_LIVED, ...botOptions }).launch();
         await bot.ready();
         return bot;
       }),

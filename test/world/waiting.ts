@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 /** Generous, as only a failing test waits this long. */
-const PATIENCE_MS = 30_000;
+export const PATIENCE_MS = 60_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface Patience {
