@@ -1,6 +1,7 @@
 import type { ImapFlow } from "imapflow";
 import { expect } from "vitest";
 import { Problem } from "../../src/common/problem.js";
+import { fetchMails } from "../../src/mail/imap/listing.js";
 import { imapSource } from "../../src/mail/imap/source.js";
 import { summarize } from "../../src/message/summarize.js";
 import { file, mail, multipart, part, summaryOf } from "../message/mime.js";
@@ -89,5 +90,15 @@ test.for([
     const failure = await summarize(source, "preview").catch((error) => error);
     expect(failure).toBeInstanceOf(Problem);
     expect(failure.message).toMatch(/no longer in its folder/);
+  });
+});
+
+test("a mail that another program has just deleted is not listed as a blank one", async ({ inbox }) => {
+  await inbox.receive({ subject: "Gone" }, { subject: "Kept" });
+  await inbox.withImap(async (client) => {
+    await client.mailboxOpen("INBOX");
+    await inbox.erase("Gone");
+    const mails = await fetchMails({ client, path: "INBOX", uidValidity: "1" }, "support", "1:2");
+    expect(mails.map(({ header }) => String(header))).toEqual([expect.stringContaining("Subject: Kept")]);
   });
 });

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { FetchMessageObject } from "imapflow";
+import { Problem } from "../../common/problem.js";
 import { readHeadline } from "../../message/headline.js";
 import type { ListedMail, MailRef } from "../results.js";
 import { formatLocation } from "./location.js";
@@ -25,17 +26,33 @@ export interface FetchedMail {
 
 /** The headers and identity of the mails in a set of UIDs, in UID order. Marks nothing read. */
 export async function fetchMails(folder: OpenFolder, mailbox: string, uids: string): Promise<FetchedMail[]> {
+  let messages = await fetchBeginnings(folder, uids);
+  if (messages.some(hasBlanks)) {
+    // A NOOP lets the server own up to what another client has expunged.
+    await folder.client.noop();
+    messages = await fetchBeginnings(folder, uids);
+  }
+  return messages.map((message) => fetchedMail(folder, mailbox, message)).sort((a, b) => a.uid - b.uid);
+}
+
+async function fetchBeginnings({ client }: OpenFolder, uids: string): Promise<FetchMessageObject[]> {
   const bodyParts = [
     { key: "HEADER", maxLength: HEADER_BYTES },
     { key: "TEXT", maxLength: BODY_SAMPLE_BYTES },
   ];
   const query = { flags: true, internalDate: true, size: true, labels: true, bodyParts };
-  const messages = await folder.client.fetchAll(uids, query, { uid: true });
+  const messages = await client.fetchAll(uids, query, { uid: true });
   // A change of flags made elsewhere arrives as a FETCH response too, without a size.
-  return messages
-    .filter((message) => message.size !== undefined)
-    .map((message) => fetchedMail(folder, mailbox, message))
-    .sort((a, b) => a.uid - b.uid);
+  return messages.filter((message) => message.size !== undefined);
+}
+
+/** As for a mail that has just been expunged (RFC 2180 §4.1.3). imapflow gives `false` for NIL, whatever its types say. */
+function hasBlanks(message: FetchMessageObject): boolean {
+  return !headerOf(message).length || !message.bodyParts?.get("text");
+}
+
+function headerOf({ headers, bodyParts }: FetchMessageObject): Buffer {
+  return headers ?? bodyParts?.get("header") ?? Buffer.alloc(0);
 }
 
 /** In the order given, leaving out mail that is gone. */
@@ -77,12 +94,16 @@ function fetchedMail(
   message: FetchMessageObject,
 ): FetchedMail {
   const { uid, size = 0, bodyParts } = message;
-  const header = message.headers ?? bodyParts?.get("header") ?? Buffer.alloc(0);
+  const header = headerOf(message);
+  if (!header)
+    throw new Problem(
+      "the mail server lists a mail that it does not hand over. If this lasts, see that server's log.",
+    );
   // Not the Message-ID, which senders omit and reuse. The whole header holds each delivery's own trace.
   const identity = createHash("sha256")
     .update(`${size}\n`)
     .update(header)
-    .update(bodyParts?.get("text") ?? "")
+    .update(bodyParts?.get("text") || "")
     .digest("base64url")
     .slice(0, 24);
   const received = new Date(message.internalDate ?? Number.NaN);
