@@ -28,12 +28,13 @@ export class Abilities {
   }
 
   #of(client: string): Promise<Set<string>> {
-    const features =
-      this.#features.get(client) ??
-      withDeadline(featuresOf(this.#session, client), PATIENCE_MS, () => new Error()).catch(
-        () => new Set<string>(),
-      );
-    this.#features.set(client, features);
-    return features;
+    const known = this.#features.get(client);
+    if (known) return known;
+    const answer = featuresOf(this.#session, client).catch(() => new Set<string>());
+    const inTime = withDeadline(answer, PATIENCE_MS, () => new Error()).catch(() => new Set<string>());
+    this.#features.set(client, inTime);
+    // A phone on a slow network answers late, and that counts from then on.
+    void answer.then(() => this.#features.get(client) === inTime && this.#features.set(client, answer));
+    return inTime;
   }
 }
