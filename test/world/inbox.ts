@@ -3,6 +3,7 @@ import { compose, deliver, type Mail } from "./mail.js";
 import { HOST, PASSWORD } from "./names.js";
 import type { Ports } from "./ports.js";
 import type { Dovecot } from "./servers/dovecot.js";
+import { eventually } from "./waiting.js";
 
 async function mailsIn(imap: ImapFlow, folder: string): Promise<FetchMessageObject[]> {
   const { exists } = await imap.mailboxOpen(folder);
@@ -76,9 +77,12 @@ export class Inbox {
     const uidValidity = (): Promise<bigint> =>
       this.withImap(async (imap) => (await imap.mailboxOpen("INBOX")).uidValidity);
     const before = await uidValidity();
-    this.dovecot.forgetUids(this.address);
-    await this.dovecot.disconnect(this.address);
-    if ((await uidValidity()) === before) throw new Error("Dovecot kept the old UIDVALIDITY.");
+    // A session that is still open may write the old numbers back.
+    await eventually("Dovecot has a new UIDVALIDITY", async () => {
+      this.dovecot.forgetUids(this.address);
+      await this.dovecot.disconnect(this.address);
+      return (await uidValidity()) !== before;
+    });
   }
 
   /** A connection of its own, for whatever the methods above do not cover. */
