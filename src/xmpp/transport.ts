@@ -25,8 +25,10 @@ export function hardenTransport(client: Client, endpoint: Endpoint, domain: stri
     }
   };
 
+  let isDestroyed = false;
   const write = client.write.bind(client);
-  client.write = (text: string): Promise<void> => write(xmlSafe(text));
+  client.write = (text: string): Promise<void> =>
+    isDestroyed ? Promise.reject(new Error("the connection is closed")) : write(xmlSafe(text));
 
   client.socketParameters = (): ConnectionOptions & { noDelay: boolean } => ({
     host: endpoint.host,
@@ -38,13 +40,20 @@ export function hardenTransport(client: Client, endpoint: Endpoint, domain: stri
   const sockets: EventEmitter[] = [];
   const attach = client._attachSocket.bind(client);
   client._attachSocket = (socket: EventEmitter): void => {
-    // An error on a socket that the library has let go of would end the process.
-    socket.on("error", () => undefined);
-    socket.once("connect", () => rawSocket(socket)?.setNoDelay(true));
+    const adopt = (): void => {
+      // An error on a socket that the library has let go of would end the process.
+      for (const each of new Set([socket, rawSocket(socket)])) each?.on("error", () => undefined);
+      rawSocket(socket)?.setNoDelay(true);
+      if (isDestroyed) rawSocket(socket)?.destroy();
+    };
+    // After STARTTLS it is connected already; with direct TLS there is no raw socket yet.
+    adopt();
+    socket.once("connect", adopt);
     sockets.push(socket);
     attach(socket);
   };
   return (): void => {
+    isDestroyed = true;
     for (const socket of sockets.toReversed()) rawSocket(socket)?.destroy();
   };
 }
