@@ -100,6 +100,11 @@ export async function soak(
   if (processes > 1) config.database_url = await world.postgres.newDatabase();
   const bots = await Promise.all(Array.from({ length: processes }, () => Bot.start(world, { config })));
   const bot = bots[0] as Bot;
+  // A bot is also ready after a first try that failed, and mail from before its first look counts as old.
+  for (const part of ["Mailbox", "Room"]) {
+    const works = new RegExp(`"${part} .*: working`);
+    await eventually(`${part} works`, () => bots.some(({ output }) => works.test(output)), RECOVERY);
+  }
   await reader.join(room);
 
   let sent = 0;
