@@ -1,4 +1,3 @@
-import { createElement as xml } from "ltx";
 import { describe, expect } from "vitest";
 import { soak } from "../../scripts/soak/soak.js";
 import { servers, testOn } from "../world/fixtures.js";
@@ -24,10 +23,7 @@ describe.each(servers)("on %s", (server) => {
       await user.sees("Watching");
       await user.asks("status");
       // Two round trips, after which the bot has had that answer confirmed too.
-      for (const _ of [1, 2])
-        await admin.iq(
-          xml("iq", { type: "get", to: user.messages[0].from }, xml("ping", { xmlns: "urn:xmpp:ping" })),
-        );
+      for (const _ of [1, 2]) await admin.ping(user.messages[0].from);
       // The bot hears neither a confirmation nor that the server is stopping.
       links.chat.stall("down");
       await inbox.receive({ subject: "In doubt" });
@@ -64,9 +60,7 @@ testOn("prosody", { archive: false })(
   async ({ links, admin, room, team, inbox }) => {
     expect(await team.asks("!status")).toContain("no archive, so a mail may be repeated");
     // Once the bot has answered this, it has the room's confirmation of that too.
-    await admin.iq(
-      xml("iq", { type: "get", to: `${room}/mailbell` }, xml("ping", { xmlns: "urn:xmpp:ping" })),
-    );
+    await admin.ping(`${room}/mailbell`);
     links.chat.stall("down");
     await inbox.receive({ subject: "In doubt" });
     const first = await team.seesMessage("In doubt");

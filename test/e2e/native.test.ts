@@ -50,7 +50,7 @@ describe.each(servers)("on %s", (server) => {
     const user = admin.chatWith(botJid);
     const { from } = await user.seesMessage("unread");
     // After two round trips the bot has had both the acknowledgement of its greeting and its own ping back.
-    for (const _ of [1, 2]) await admin.iq(`<iq type='get' to='${from}'><ping xmlns='urn:xmpp:ping'/></iq>`);
+    for (const _ of [1, 2]) await admin.ping(from);
     await links.chat.delayWhile(async () => {
       await inbox.receive({ subject: "Quick" });
       await user.reactTo(await user.seesMessage("Quick"), "⭐");

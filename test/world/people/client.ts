@@ -86,7 +86,12 @@ export class Client extends EventEmitter<{ message: [Message] }> {
   /** Resolves once the server has read it. */
   async sendRaw(stanza: string | Element): Promise<void> {
     this.#write(stanza);
-    await this.iq(xml("iq", { type: "get", to: DOMAIN }, xml("ping", { xmlns: "urn:xmpp:ping" })));
+    await this.ping(DOMAIN);
+  }
+
+  /** One round trip (XEP-0199). */
+  async ping(to: string): Promise<void> {
+    await this.iq(xml("iq", { type: "get", to }, xml("ping", { xmlns: "urn:xmpp:ping" })));
   }
 
   /** Sends an <iq>, which needs no id, and returns the result. Throws a `Refusal` on an error. */
